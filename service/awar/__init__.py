@@ -1,0 +1,27 @@
+"""Calibrate an ERP interface on a new EEG headset with a handful of labels.
+
+The names in `__all__` are the public interface; every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from awar.calibration.calibrator import Calibrator
+    from awar.learning.war import WAR
+
+__all__ = ["WAR", "Calibrator"]
+__version__ = "0.1.0"
+
+# Loaded on first use: the command line must start without the scientific stack.
+_HOMES = {"WAR": "awar.learning.war", "Calibrator": "awar.calibration.calibrator"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'awar' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

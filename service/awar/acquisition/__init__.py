@@ -1,0 +1,1 @@
+"""LSL in and out, recording files, replay and simulated headsets."""

@@ -1,0 +1,1 @@
+"""The running loop that joins acquisition, signal, learning and storage."""

@@ -1,0 +1,1 @@
+"""The paper's study, its statistics and its report."""

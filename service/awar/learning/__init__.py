@@ -1,0 +1,1 @@
+"""wAR, query rules, features and alignment. Arrays in, arrays out."""

@@ -1,0 +1,117 @@
+"""The calibration loop without I/O, shared by the service, `Calibrator` and the study."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from awar.errors import InputError
+from awar.learning.method import UNLABELLED, Alignment, Fit, Method, Model, Source
+from awar.signal.epochs import Array, Epochs
+
+# Realign once this share of the pool is new, so that all alignments cost a few times the last.
+REALIGN_SHARE = 0.2
+
+
+class Engine:
+    """Holds the sources and the pool of one headset's epochs, and refits when they have changed."""
+
+    def __init__(self, method: Method, seed: int = 0) -> None:
+        self.method = method
+        self._rng = np.random.default_rng(seed)
+        self._sources: list[Source] = []
+        self._batches: list[Epochs] = []
+        self._rows: dict[int, int] = {}
+        self._ids = np.empty(0, int)
+        self._labels = np.empty(0, int)
+        self._scores = np.empty(0)
+        self._alignment: Alignment | None = None
+        self._features: Array = np.empty((0, 0))  # of the pool's first rows
+        self._n_unaligned = 0
+        self._fit: Fit | None = None
+
+    @property
+    def ids(self) -> list[int]:
+        return list(self._rows)
+
+    @property
+    def needs_alignment(self) -> bool:
+        return self._alignment is None or self._n_unaligned >= REALIGN_SHARE * len(self._ids)
+
+    def add_source(self, source: Source) -> None:
+        self._sources.append(source)
+        self._alignment = self._fit = None
+
+    def add(self, ids: Sequence[int], epochs: Epochs) -> None:
+        """Put unlabelled epochs in the pool, under ids that are not yet in it."""
+        if not len(ids):
+            return
+        self._batches.append(epochs)
+        self._rows.update({id_: len(self._ids) + row for row, id_ in enumerate(ids)})
+        self._ids = np.r_[self._ids, ids]
+        self._labels = np.r_[self._labels, np.full(len(ids), UNLABELLED)]
+        self._scores = np.r_[self._scores, np.full(len(ids), np.nan)]
+        self._n_unaligned += len(ids)
+        self._fit = None
+
+    def forget(self, ids: Iterable[int]) -> None:
+        keep = ~np.isin(self._ids, list(ids))
+        if keep.all():
+            return
+        self._batches = [self._pool().take(keep)]
+        self._features = self._features[keep[: len(self._features)]]
+        self._ids, self._labels, self._scores = (
+            values[keep] for values in (self._ids, self._labels, self._scores)
+        )
+        self._rows = {id_: row for row, id_ in enumerate(self._ids.tolist())}
+        self._fit = None
+
+    def teach(self, ids: Sequence[int], labels: Sequence[int]) -> None:
+        """Set labels; UNLABELLED takes one back."""
+        if unknown := [id_ for id_ in ids if id_ not in self._rows]:
+            raise InputError(f"No epoch has the id {unknown[0]}.", "Use the ids of added epochs.")
+        rows = [self._rows[id_] for id_ in ids]
+        if not np.array_equal(self._labels[rows], labels):
+            self._labels[rows] = labels
+            self._fit = None
+
+    def model(self) -> Model | None:
+        return self._current_fit().model if self._rows else None
+
+    def pool_scores(self) -> Array:
+        """The current model's score of each of `ids`."""
+        return self._current_fit().scores if self._rows else np.empty(0)
+
+    def query(self, k: int, exclude: Iterable[int] = ()) -> list[int]:
+        """The ids of the k most informative unlabelled epochs, or as many as are left."""
+        if not self._rows:
+            return []
+        wanted = self._labels == UNLABELLED
+        wanted[[self._rows[id_] for id_ in exclude if id_ in self._rows]] = False
+        ranking = self._current_fit().ranking
+        return self._ids[ranking[wanted[ranking]][:k]].tolist()
+
+    def _pool(self) -> Epochs:
+        if len(self._batches) > 1:
+            data = np.concatenate([batch.data for batch in self._batches])
+            onsets = np.concatenate([batch.onsets for batch in self._batches])
+            self._batches = [Epochs(data, self._batches[0].channels, onsets)]
+        return self._batches[0]
+
+    def _current_fit(self) -> Fit:
+        if self._fit is None:
+            alignment = self._updated_alignment()
+            self._fit = alignment.fit(self._features, self._labels, self._scores, self._rng)
+            if self._fit.model is not None:
+                self._scores = self._fit.scores
+        return self._fit
+
+    def _updated_alignment(self) -> Alignment:
+        pool = self._pool()
+        if self._alignment is None or self.needs_alignment:
+            alignment = self.method.align(self._sources, pool, self._rng)
+            self._features = alignment.features(pool.data)
+            self._alignment, self._n_unaligned = alignment, 0
+        elif len(self._features) < len(pool):
+            added = self._alignment.features(pool.data[len(self._features) :])
+            self._features = np.concatenate([self._features, added])
+        return self._alignment

@@ -1,0 +1,13 @@
+"""What the service refuses, set well above what real equipment produces."""
+
+MAX_CHANNELS = 512
+MIN_SFREQ = 32.0
+MAX_SFREQ = 32_768.0
+MAX_MARKER_LENGTH = 4096
+MAX_MARKERS_PER_SECOND = 500
+MAX_MARKER_DELAY = 10.0  # seconds by which a marker may trail its EEG
+MAX_NAME_LENGTH = 200
+MAX_UPLOAD_BYTES = 2 * 1024**3
+MAX_FILE_VALUES = 1_000_000_000  # samples x channels in one file
+MAX_JSON_BYTES = 8 * 1024**2
+MAX_RUNNING_CALIBRATIONS = 16

@@ -1,0 +1,1 @@
+"""Channel names, units, clocks, causal filters and epoching. No I/O."""

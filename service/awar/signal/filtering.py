@@ -1,0 +1,53 @@
+"""The causal band-pass that live streams and files share."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import signal
+
+from awar.signal.epochs import Array, EpochSpec
+
+# Larger values are corrupt, and would ring in the filter for many seconds.
+LARGEST_VALUE = 1e12
+
+
+@lru_cache(maxsize=64)
+def _design(band: tuple[float, float], orders: tuple[int, int], sfreq: float) -> Array:
+    high_pass = signal.butter(orders[0], band[0], "high", fs=sfreq, output="sos")
+    low_pass = signal.butter(orders[1], min(band[1], 0.45 * sfreq), fs=sfreq, output="sos")
+    return np.vstack([high_pass, low_pass])
+
+
+class CausalFilter:
+    """Filters one unbroken run of signal. The result does not depend on how it is chunked."""
+
+    def __init__(self, spec: EpochSpec, sfreq: float, n_channels: int) -> None:
+        self._sections = _design(spec.band, spec.orders, sfreq)
+        self._state = np.zeros((len(self._sections), 2, n_channels))
+        # Each channel's first value is subtracted, so that a DC offset makes no transient.
+        self._offset = np.full(n_channels, np.nan)
+        self._has_offsets = False
+        self._last = np.zeros(n_channels)
+
+    def __call__(self, samples: Array) -> tuple[Array, Array]:
+        """Return the filtered (n_samples, n_channels), and which samples had a missing value."""
+        valid = np.abs(samples) < LARGEST_VALUE
+        missing = ~valid.all(axis=1)
+        if not self._has_offsets:
+            self._take_offsets(samples, valid)
+        centred = samples - self._offset
+        if missing.any():
+            centred = self._hold_last_valid(centred, valid)
+        self._last = centred[-1]
+        filtered, self._state = signal.sosfilt(self._sections, centred, axis=0, zi=self._state)
+        return filtered, missing
+
+    def _take_offsets(self, samples: Array, valid: Array) -> None:
+        new = np.flatnonzero(np.isnan(self._offset) & valid.any(axis=0))
+        self._offset[new] = samples[valid.argmax(axis=0)[new], new]
+        self._has_offsets = not np.isnan(self._offset).any()
+
+    def _hold_last_valid(self, centred: Array, valid: Array) -> Array:
+        rows = np.where(valid, np.arange(1, len(centred) + 1)[:, None], 0)
+        held = np.maximum.accumulate(rows, axis=0)
+        return np.take_along_axis(np.vstack([self._last, centred]), held, axis=0)

@@ -1,0 +1,34 @@
+"""A whole recording in memory: what every file reader returns."""
+
+from dataclasses import dataclass
+
+from awar.errors import Notice
+from awar.signal.epoching import RecordedSignal
+from awar.signal.epochs import Array
+
+
+@dataclass(frozen=True)
+class Marker:
+    text: str
+    position: float  # in samples from the first, straight through breaks; may be fractional
+
+
+@dataclass(frozen=True)
+class Recording:
+    samples: Array  # (n_samples, n_channels) float32 microvolts, EEG channels only
+    sfreq: float  # the true rate, where time stamps show it
+    channels: tuple[str, ...]
+    markers: tuple[Marker, ...] = ()  # in order of position
+    run_starts: tuple[int, ...] = ()  # samples that follow a dropout or a join; never 0
+    unplaced: tuple[tuple[str, str], ...] = ()  # (text, reason) of markers outside the signal
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def signal(self) -> RecordedSignal:
+        return RecordedSignal(
+            lambda start, stop: self.samples[start:stop],
+            len(self.samples),
+            len(self.channels),
+            self.sfreq,
+            self.run_starts,
+        )

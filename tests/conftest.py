@@ -1,0 +1,29 @@
+"""Set-up shared by all tests. LSL is confined to loopback here, before anything loads pylsl."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ["LSLAPICFG"] = str(Path(__file__).with_name("lsl_api.cfg"))
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real recordings, with erp/ and formats/ in it."""
+    if "AWAR_TEST_DATA" not in os.environ:
+        pytest.skip("AWAR_TEST_DATA is not set")
+    return Path(os.environ["AWAR_TEST_DATA"])

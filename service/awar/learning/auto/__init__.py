@@ -1,0 +1,1 @@
+"""The default method: wAR on aligned features, averaged over sources, latencies and weights."""

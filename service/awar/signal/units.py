@@ -1,0 +1,99 @@
+"""Which unit a signal is in. The declared one counts only while the data agrees with it."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from awar.errors import InputError, Notice
+from awar.signal.epochs import Array
+
+MICROVOLTS_PER = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
+_PREFIXES = {"": "V", "m": "mV", "milli": "mV", "u": "uV", "micro": "uV", "n": "nV", "nano": "nV"}
+_EXPONENTS = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}  # as mne-lsl writes them
+
+# How far EEG moves in one step of about 8 ms, in microvolts.
+STEP_SECONDS = 0.008
+TYPICAL_STEP = 5.0
+SMALLEST_STEP, LARGEST_STEP = 0.03, 1000.0
+# 50 Hz and 60 Hz both repeat after this time.
+MAINS_PERIOD = 0.1
+
+_REMEDY = "If that is wrong, set the unit (V, mV, uV or nV) with --unit or the headset's settings."
+
+
+def parse_unit(text: str) -> str | None:
+    """V, mV, uV or nV for any usual spelling of them; otherwise None."""
+    spelling = re.sub(r"[µμ]", "u", text.strip().lower())
+    match = re.fullmatch(r"([a-z]*?)[ _-]?v(?:olts?)?", spelling)
+    return _PREFIXES.get(match[1]) if match else _EXPONENTS.get(spelling)
+
+
+def step_sizes(samples: Array, sfreq: float, seconds: float = STEP_SECONDS) -> Array:
+    """Per channel, the typical change over `seconds`, whatever its offset, drift and spikes.
+
+    NaN for a channel that mostly stands still.
+    """
+    lag = max(1, round(sfreq * seconds))
+    sizes = np.full(samples.shape[1], np.nan)
+    for index, values in enumerate(samples.T):
+        values = values[np.isfinite(values)]
+        steps = values[lag:] - values[:-lag]
+        if np.count_nonzero(steps) > len(steps) / 4:
+            steps = steps[steps != 0]
+            sizes[index] = np.median(np.abs(steps - np.median(steps))) or np.nan
+    return sizes
+
+
+def infer_unit(
+    declared: Sequence[str], samples: Array, sfreq: float, override: str | None = None
+) -> tuple[str, list[Notice]]:
+    """The unit of (n_samples, n_channels) of EEG, and what the user should know about it."""
+    chosen = parse_unit(override) if override else None
+    if override and not chosen:
+        raise InputError(f"{override!r} is not a unit of EEG.", "Use V, mV, uV or nV.")
+    votes = Counter(filter(None, map(parse_unit, declared)))
+    claimed = votes.most_common(1)[0][0] if votes else None
+    expected = chosen or claimed or "uV"
+    notices = []
+    if len(votes) > 1 and not chosen:
+        message = f"The EEG channels declare different units ({', '.join(votes)}); all are read"
+        notices.append(Notice("unit_mixed", f"{message} in the same one. {_REMEDY}"))
+
+    step = _middle(step_sizes(samples, sfreq))
+    if step is None:
+        return expected, notices
+    # Loose electrodes pick up millivolts of mains, which says nothing about the unit.
+    quiet = max(_middle(step_sizes(samples, sfreq, MAINS_PERIOD)) or 0, step / 100)
+
+    def fits(unit: str) -> bool:
+        scale = MICROVOLTS_PER[unit]
+        return step * scale >= SMALLEST_STEP and min(step, quiet) * scale <= LARGEST_STEP
+
+    if fits(expected):
+        return expected, notices
+    likeliest = min(
+        MICROVOLTS_PER,
+        key=lambda unit: abs(math.log(step) + math.log(MICROVOLTS_PER[unit] / TYPICAL_STEP)),
+    )
+    size = f"changes by about {step:.2g} from one moment to the next"
+    if chosen or not fits(likeliest):
+        message = f"The signal {size}, which is unlike EEG in {expected}. It is read as {expected}"
+        return expected, [
+            *notices,
+            Notice("unit_implausible", f"{message} all the same. {_REMEDY}"),
+        ]
+    code, claim = (
+        ("unit_doubted", f"is declared as {claimed}")
+        if claimed
+        else ("unit_inferred", "is not given")
+    )
+    message = f"The unit {claim}, but the signal {size}, so it is read as {likeliest}."
+    return likeliest, [*notices, Notice(code, f"{message} {_REMEDY}")]
+
+
+def _middle(sizes: Array) -> float | None:
+    known = sizes[np.isfinite(sizes)]
+    return float(np.quantile(known, 0.5, method="lower")) if len(known) else None

@@ -22,6 +22,8 @@ class Source:
     name: str
     epochs: Epochs
     labels: Array  # TARGET or NONTARGET; both occur
+    # The rest of a calibration whose few labelled epochs were chosen by queries, not at random.
+    unlabelled: Epochs | None = None
 
 
 @dataclass(frozen=True)

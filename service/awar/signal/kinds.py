@@ -74,7 +74,7 @@ def evident_kind(values: Array) -> str | None:
 
 
 def likely_kinds(samples: Array, sfreq: float) -> dict[int, str]:
-    """Which columns of (n_samples, n_channels) behave unlike EEG, where no name vouches for them."""
+    """Which columns of (n_samples, n_channels) behave unlike EEG; for nameless channels."""
     if len(samples) < MIN_SAMPLES:
         return {}
     kinds = {

@@ -64,7 +64,7 @@ def infer_layout(
     channels: Sequence[ChannelInfo],
     samples: Array | None,
     sfreq: float,
-    override: Override = Override(),  # noqa: B008 (frozen)
+    override: Override = Override(),
 ) -> Layout:
     """Work out the layout from what is declared and from (n_samples, n_channels) as received."""
     if samples is None:

@@ -9,8 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.metrics.pairwise import rbf_kernel
-from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVC, LinearSVC
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -98,7 +96,9 @@ class WAR(ClassifierMixin, BaseEstimator):
         if pseudo_labels is not None:
             completed[unlabelled] = _checked_guesses(pseudo_labels, int(unlabelled.sum()))
         elif self.lambda_q and unlabelled.any() and is_source.any():
-            completed[unlabelled] = self._guess(features, labels)
+            completed[unlabelled] = war_solvers.guess_classes(
+                features, labels, self.kernel, self.gamma
+            )
         contrasts = war_solvers.mmd_contrasts(completed, is_source, self.lambda_p, self.lambda_q)
 
         problem = features, labels, weights, contrasts, self.sigma, self.loss
@@ -132,16 +132,6 @@ class WAR(ClassifierMixin, BaseEstimator):
 
     def _rbf(self) -> war_solvers.Kernel:
         return partial(rbf_kernel, gamma=self.gamma_)
-
-    def _guess(self, features: Array, labels: Array) -> Array:
-        if self.kernel == "linear":
-            # The primal solver's time is linear in the rows, as wAR's own is.
-            svm = LinearSVC(dual=False, class_weight="balanced")
-            features = StandardScaler().fit_transform(features)
-        else:
-            svm = SVC(gamma=self.gamma_, class_weight="balanced")
-        known = labels != UNLABELLED
-        return svm.fit(features[known], labels[known]).predict(features[~known])
 
     def _check_parameters(self) -> None:
         for name, choices in (("loss", ("squared", "hinge")), ("kernel", ("linear", "rbf"))):

@@ -11,10 +11,11 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import linalg
-from sklearn.svm import SVC
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC, LinearSVC
 from sklearn.utils import gen_batches
 
-from awar.learning.method import NONTARGET, TARGET
+from awar.learning.method import NONTARGET, TARGET, UNLABELLED
 from awar.signal.epochs import Array
 
 Kernel = Callable[[Array, Array], Array]
@@ -37,6 +38,17 @@ def loss_weights(labels: Array, is_source: Array, target_weight: float) -> Array
     weights[is_source] = class_weights(labels[is_source])
     weights[~is_source] = target_weight * class_weights(labels[~is_source])
     return weights
+
+
+def guess_classes(X: Array, labels: Array, kernel: str, gamma: float | str = "scale") -> Array:
+    """The first pseudo labels, one per unlabelled row, from a class-weighted SVM."""
+    if kernel == "linear":
+        # The primal solver's time is linear in the rows, as wAR's own is.
+        svm, X = LinearSVC(dual=False, class_weight="balanced"), StandardScaler().fit_transform(X)
+    else:
+        svm = SVC(gamma=gamma, class_weight="balanced")
+    known = labels != UNLABELLED
+    return svm.fit(X[known], labels[known]).predict(X[~known])
 
 
 def mmd_contrasts(classes: Array, is_source: Array, lambda_p: float, lambda_q: float) -> Array:

@@ -1,0 +1,59 @@
+"""The SVM of the paper's comparisons: linear, class-weighted, with a cross-validated penalty."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import sklearn
+from sklearn.svm import SVC
+
+from awar.signal.epochs import Array
+
+PENALTIES = (0.1, 1.0, 10.0, 100.0)  # libsvm takes several times as long at 1000
+UNTUNED_PENALTY = 10.0  # while a class has one label, and so cannot be on both sides of a split
+N_FOLDS = 5
+MOST_SEARCHED = 300  # epochs of each class that the search looks at; libsvm's time is quadratic
+
+
+@dataclass(frozen=True)
+class LinearSVM:
+    coef: Array
+    intercept: float
+
+    def decision_function(self, features: Array) -> Array:
+        return features @ self.coef + self.intercept
+
+
+def fit_svm(features: Array, labels: Array) -> LinearSVM:
+    """`labels` are 0 and 1, and both occur."""
+    centre = features.mean(axis=0)  # libsvm keeps its kernel in single precision
+    centred = features - centre
+    svm = _fit("linear", centred, labels, choose_penalty(centred, labels))
+    return LinearSVM(svm.coef_[0], float(svm.intercept_[0] - centre @ svm.coef_[0]))
+
+
+def choose_penalty(features: Array, labels: Array) -> float:
+    """The smallest of PENALTIES with the best balanced accuracy on held-out folds."""
+    classes = [np.flatnonzero(labels == label) for label in (0, 1)]
+    if min(map(len, classes)) < 2:
+        return UNTUNED_PENALTY
+    classes = [rows[:: -(-len(rows) // MOST_SEARCHED)] for rows in classes]
+    folds = np.concatenate([np.arange(len(rows)) % N_FOLDS for rows in classes])
+    features, labels = features[np.concatenate(classes)], labels[np.concatenate(classes)]
+    gram = features @ features.T
+    is_right = np.empty((len(PENALTIES), len(labels)), bool)
+    for fold in np.unique(folds):
+        train, test = folds != fold, folds == fold
+        inner, outer = gram[np.ix_(train, train)], gram[np.ix_(test, train)]
+        for row, penalty in enumerate(PENALTIES):
+            svm = _fit("precomputed", inner, labels[train], penalty)
+            scores = outer[:, svm.support_] @ svm.dual_coef_[0] + svm.intercept_[0]
+            is_right[row, test] = (scores > 0) == labels[test]
+    recalls = is_right[:, labels == 0].mean(axis=1) + is_right[:, labels == 1].mean(axis=1)
+    return PENALTIES[recalls.argmax()]
+
+
+def _fit(kernel: str, X: Array, labels: Array, penalty: float) -> SVC:
+    weights = (len(labels) / (2 * np.bincount(labels)))[labels]
+    # On so few epochs, scikit-learn's checks take longer than libsvm does.
+    with sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
+        return SVC(kernel=kernel, C=penalty).fit(X, labels, sample_weight=weights)

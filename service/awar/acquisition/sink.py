@@ -41,7 +41,8 @@ class LiveMarker:
     text: str
     time: float  # on this machine's LSL clock
     position: float | None  # fractional samples since the feed's first block; None if unplaced
-    reason: str | None = None  # why it is unplaced
+    # Why it is unplaced: "gap", "no_signal", "clock", "too_late", "too_long" or "too_fast".
+    reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class FeedSink(Protocol):
         """Comes once per marker, and after the block that holds its position."""
 
     def on_break(self) -> None:
-        """The EEG stream is lost or closed; the next block, if any, starts a run."""
+        """The EEG stream is lost, closed or long silent; the next block, if any, starts a run."""
 
     def samples_wanted(self) -> int | None:
         """A block is wanted as soon as this many samples are in; otherwise there is no hurry."""

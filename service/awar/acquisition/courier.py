@@ -1,0 +1,84 @@
+"""The one way to a sink. Both readers come through here, one at a time."""
+
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from awar import limits
+from awar.acquisition.lsl import lsl
+from awar.acquisition.notices import NoticeBoard
+from awar.acquisition.sink import FeedSink, LiveMarker
+from awar.signal.clock_markers import MarkerQueue, Placed
+from awar.signal.clock_timeline import Timeline
+
+T = TypeVar("T")
+
+# Signal that comes faster than real time stops this far past the last marker, for a moment.
+LEEWAY = limits.MAX_MARKER_DELAY / 2
+CATCH_UP_SECONDS = 0.25
+WARNINGS = {
+    "clock": (
+        "clock_mismatch",
+        "Markers are dropped: their stamps are far from the EEG's, on a clock that is not known. "
+        "Stamp both streams with LSL's local_clock() or with Unix time.",
+    ),
+    "too_late": (
+        "markers_too_late",
+        f"Markers are dropped: their stamps are over {limits.MAX_MARKER_DELAY:g} s behind the EEG. "
+        "Send them sooner, and stamp both streams by the same clock.",
+    ),
+    "too_long": (
+        "markers_too_long",
+        f"Markers of over {limits.MAX_MARKER_LENGTH} characters are dropped. Send shorter ones.",
+    ),
+    "too_fast": (
+        "markers_too_fast",
+        f"Markers beyond {limits.MAX_MARKERS_PER_SECOND} a second are dropped. "
+        "Check that the chosen stream and channel carry event codes.",
+    ),
+}
+
+
+class Courier:
+    """Hold `lock` to use the sink, the timeline or the queue."""
+
+    def __init__(self, sink: FeedSink, notices: NoticeBoard) -> None:
+        self.sink, self._notices = sink, notices
+        self.now: Callable[[], float] = lsl().local_clock
+        self.lock = threading.Condition()
+        self.timeline = Timeline()
+        self.queue = MarkerQueue(self.timeline)
+        self._caught_up = (0.0, 0.0)  # up to which position markers are in, and since when
+
+    def call(self, method: Callable[..., T], *arguments: Any) -> T | None:
+        try:
+            return method(*arguments)
+        except Exception as error:  # noqa: BLE001
+            self._notices.post_failure("sink_failed", "Processing the signal", error)
+            return None
+
+    def add_markers(self, markers: Iterable[tuple[str, float]]) -> None:
+        """Take (text, local time) pairs."""
+        now = self.now()
+        with self.lock:
+            for text, time in markers:
+                self.deliver(self.queue.add(text, time, now))
+            self.lock.notify()
+
+    def deliver(self, markers: Iterable[Placed]) -> None:
+        for marker in markers:
+            if marker.reason in WARNINGS:
+                self._notices.post(*WARNINGS[marker.reason], passing=True)
+            if marker.position is not None and marker.position > self._caught_up[0]:
+                self._caught_up = (marker.position, self.now())
+            self.call(self.sink.on_marker, LiveMarker(*marker))
+
+    def let_markers_catch_up(self) -> None:
+        """Keep a backlog of signal from outrunning its markers, which come by another thread."""
+        timeline = self.timeline
+        while (timeline.end - self._caught_up[0]) * timeline.period > LEEWAY:
+            left = self._caught_up[1] + CATCH_UP_SECONDS - self.now()
+            if left <= 0 or len(self.queue):
+                self._caught_up = (timeline.end, self.now())
+            else:
+                self.lock.wait(left)

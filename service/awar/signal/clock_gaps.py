@@ -1,0 +1,129 @@
+"""Telling dropouts and clock jumps from jitter and bursts.
+
+A sample's level is its stamp minus its number times the period. After a burst the level comes
+back to where it was. After a dropout it stays higher; after a backward jump, lower.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from awar.signal.clock_stamps import learn_habits
+from awar.signal.epochs import Array
+
+HISTORY_SECONDS = 8.0
+LONGEST_HOLD = 8.0  # seconds of samples
+
+
+class Stretch(NamedTuple):
+    """Samples that follow one another."""
+
+    stamps: Array
+    step: float | None  # seconds missing before them, negative after a jump back; None if none
+
+
+class GapFinder:
+    """Passes stamps on at once, except from a suspect interval until its meaning is clear."""
+
+    def __init__(self, first_stamps: Array, period: float, nominal_period: float) -> None:
+        """`first_stamps` are only learnt from: push them too."""
+        self.period, self._nominal_period = period, nominal_period
+        self.habits = learn_habits(np.diff(first_stamps), period, nominal_period)
+        self._history = [np.empty(0)]  # intervals before the samples passed on, less any steps
+        self._last = float(first_stamps[0]) - period
+        self._held = np.empty(0)
+
+    @property
+    def holding(self) -> bool:
+        return len(self._held) > 0
+
+    def push(self, stamps: Array) -> list[Stretch]:
+        if self.holding:
+            return self._examine(np.concatenate((self._held, stamps)), final=False)
+        intervals = self._intervals(stamps)
+        if self._suspect(intervals).any():
+            return self._examine(stamps, final=False)
+        self._history.append(intervals)
+        self._last = stamps[-1]
+        return [Stretch(stamps, None)]
+
+    def flush(self) -> list[Stretch]:
+        """Decide on what is held, since no more is coming for now."""
+        return self._examine(self._held, final=True)
+
+    def learn(self, period: float) -> None:
+        """Catch up with the sender's habits. Call this about once a second."""
+        self.period = period
+        recent = self._recent()
+        if len(recent) * period > HISTORY_SECONDS / 4:
+            self.habits = learn_habits(recent, period, self._nominal_period)
+
+    def _intervals(self, stamps: Array) -> Array:
+        intervals = np.empty(len(stamps))
+        intervals[0] = stamps[0] - self._last
+        np.subtract(stamps[1:], stamps[:-1], out=intervals[1:])
+        return intervals
+
+    def _suspect(self, intervals: Array) -> Array:
+        middle = self.habits.pause / 2
+        return np.abs(intervals - (self.period + middle)) > self.habits.tolerance + middle
+
+    def _recent(self) -> Array:
+        self._history = [np.concatenate(self._history)[-int(HISTORY_SECONDS / self.period) :]]
+        return self._history[0]
+
+    def _examine(self, stamps: Array, final: bool) -> list[Stretch]:
+        stretches: list[Stretch] = []
+        if not len(stamps):
+            return stretches
+        intervals = self._intervals(stamps)
+        start, stop, step = 0, len(stamps), None
+        recorded = 0
+        for suspect in np.flatnonzero(self._suspect(intervals)).tolist():
+            self._history.append(intervals[recorded:suspect])
+            recorded = suspect
+            verdict = self._step(intervals[suspect:], final)
+            if verdict is None:
+                stop = suspect
+                break
+            if verdict:
+                if suspect > start:
+                    stretches.append(Stretch(stamps[start:suspect], step))
+                start, step = suspect, verdict
+                intervals[suspect] -= verdict
+        self._history.append(intervals[recorded:stop])
+        if stop > start:
+            stretches.append(Stretch(stamps[start:stop], step))
+            self._last = stamps[stop - 1]
+        self._held = stamps[stop:]
+        return stretches
+
+    def _step(self, intervals: Array, final: bool) -> float | None:
+        """The lasting shift at the first interval: 0 if there is none, None if it is too soon."""
+        habits, period = self.habits, self.period
+        if habits.computed:
+            return float(intervals[0]) - period
+        before = self._recent()[-math.ceil(habits.hold / period) :] - period
+        floor = -np.cumsum(before[::-1]).max(initial=0.0)  # relative to the last sample's level
+        longest = math.ceil(LONGEST_HOLD / period)
+        levels = np.cumsum(intervals[:longest] - period) - floor
+        forward = intervals[0] > period
+        if not forward and levels[0] > -habits.tolerance:
+            return 0.0
+        # A backlog brings many samples in little time, so the wait is counted by the stamps.
+        elapsed = levels - levels[0] + np.arange(len(levels)) * period
+        waited = np.flatnonzero(elapsed >= habits.hold)
+        count = waited[0] if len(waited) else len(levels)
+        early, late = levels[: (count + 1) // 2].min(), levels[count // 2 : count].min()
+        catching_up = forward and late < early - habits.tolerance / 2
+        if catching_up:
+            count = len(levels)
+            previous = levels[elapsed <= elapsed[-1] - habits.hold].min(initial=math.inf)
+            catching_up = levels.min() < previous - habits.tolerance / 2
+        step = float(levels[:count].min() if forward else late)
+        if forward and step < habits.tolerance:
+            return 0.0
+        if final or len(levels) == longest or (len(waited) and not catching_up):
+            return step if abs(step) >= habits.tolerance else 0.0
+        return None

@@ -1,0 +1,132 @@
+"""Where in the received signal a moment of local time lies, across gaps and reconnects."""
+
+from collections import deque
+from dataclasses import dataclass
+
+from awar.limits import MAX_MARKER_DELAY
+from awar.signal.clock import FOREIGN_SECONDS, Pace, StreamClock
+from awar.signal.clock_fit import RunFit
+from awar.signal.clock_gaps import GapFinder, Stretch
+from awar.signal.clock_stamps import measure_period
+from awar.signal.epochs import Array
+
+SMALLEST_JUMP = 0.1  # seconds; a smaller step back cannot be told from a change in delay
+TRUSTED_SECONDS = 10.0  # of one run, before its fitted rate replaces the assumed one
+MAX_RUNS = 256
+
+
+@dataclass(frozen=True)
+class Run:
+    first: int
+    fit: RunFit
+    clock: StreamClock
+    shift: float  # undoes the clock's backward jumps so far
+
+    def sample_at(self, time: float) -> float:
+        """Counted from the run's first sample; may lie outside the run."""
+        return self.fit.line.sample_at(time - self.shift - self.clock.offset)
+
+    def time_of(self, sample: float) -> float:
+        return self.fit.line.time_of(sample) + self.shift + self.clock.offset
+
+
+class Timeline:
+    """`connect`, then `push` stamps and `accept` each stretch as its samples are passed on."""
+
+    def __init__(self) -> None:
+        self.end = 0  # samples accepted
+        self.n_gaps = self.n_jumps = 0
+        self.missing = 0.0  # samples
+        self.period = 0.0
+        self.pace = Pace()
+        self.shifts = deque([0.0], maxlen=4)  # the latest values of `Run.shift`
+        self._runs: deque[Run] = deque(maxlen=MAX_RUNS)
+        self._first_time = 0.0
+        self._broken = True
+        self._age = 0.0
+
+    def connect(self, clock: StreamClock, pace: Pace, stamps: Array, nominal_sfreq: float) -> None:
+        """Start on a new connection, given its first seconds of stamps. Push those next."""
+        self._clock, self.pace, self._nominal_period = clock, pace, 1 / nominal_sfreq
+        self.period = measure_period(stamps * clock.unit, self._nominal_period)
+        self._finder = GapFinder(stamps * clock.unit, self.period, self._nominal_period)
+        self.shifts.clear()
+        self.shifts.append(0.0)
+        self._broken = True
+
+    @property
+    def holding(self) -> bool:
+        return self._finder.holding
+
+    def push(self, stamps: Array, now: float) -> list[Stretch]:
+        """Take stamps as received at local time `now`; return those that may be passed on."""
+        seconds = stamps if self._clock.unit == 1 else stamps * self._clock.unit
+        stretches = self._finder.push(seconds)
+        self._age = now - float(seconds[-1]) - self._clock.offset - self.shifts[-1]
+        if len(stretches) == 1 and stretches[0].step is None and not self._finder.holding:
+            self.pace.observe(now, self._age)
+        return stretches
+
+    def flush(self) -> list[Stretch]:
+        return self._finder.flush()
+
+    def interrupt(self) -> None:
+        """Whatever comes next starts a run."""
+        self._broken = True
+
+    def accept(self, stretch: Stretch) -> bool:
+        """Count these samples in; return whether they start a run."""
+        starts_run = self._broken or stretch.step is not None
+        if starts_run:
+            self._start_run(stretch)
+        self._runs[-1].fit.extend(stretch.stamps)
+        self.end += len(stretch.stamps)
+        return starts_run
+
+    def learn(self) -> None:
+        """Bring the rate and the sender's habits up to date."""
+        fit = self._runs[-1].fit
+        fit.refit(self._finder.habits.computed)
+        if fit.n_samples * self.period > TRUSTED_SECONDS:
+            self.period = fit.line.period
+        self._finder.learn(self.period)
+
+    def time_of(self, position: float) -> float:
+        """Local time of a position in the latest run."""
+        return self._runs[-1].time_of(position - self._runs[-1].first)
+
+    def locate(self, time: float) -> float | str | None:
+        """The position of a local time, the reason why it has none, or None if it is to come."""
+        if not self._runs or time > self.time_of(self.end):
+            return None
+        self._runs[-1].fit.refit(self._finder.habits.computed)
+        for run in reversed(self._runs):
+            sample = run.sample_at(time)
+            if sample > run.fit.n_samples - 1 + 1e-3:
+                return None if run is self._runs[-1] else "gap"
+            if sample >= -0.5:
+                position = run.first + min(max(sample, 0.0), run.fit.n_samples - 1)
+                in_time = (self.end - position) * self.period <= MAX_MARKER_DELAY
+                return position if in_time else "too_late"
+        if time < self._first_time - FOREIGN_SECONDS:
+            return "clock"
+        return "no_signal" if time < self._first_time else "too_late"
+
+    def _start_run(self, stretch: Stretch) -> None:
+        step = stretch.step or 0.0
+        if self._runs:
+            self._runs[-1].fit.refit(self._finder.habits.computed)
+        if step > 0:
+            self.n_gaps += 1
+            # Stamps that leap ahead of real time show a clock that was set, not lost samples.
+            self.missing += step / self.period if step < FOREIGN_SECONDS else 0
+        elif step < -SMALLEST_JUMP and self._age - self.pace.latest_age > -step / 2:
+            self.n_jumps += 1
+            self.shifts.append(self.shifts[-1] - step)
+            self._age += step
+        fit = RunFit(float(stretch.stamps[0]), self.period, self._nominal_period)
+        run = Run(self.end, fit, self._clock, self.shifts[-1])
+        if not self._runs:
+            self._first_time = run.time_of(0)
+        self._runs.append(run)
+        self._broken = False

@@ -1,5 +1,6 @@
 """The calibration loop without I/O, shared by the service, `Calibrator` and the study."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -21,7 +22,7 @@ class Engine:
         self._sources: list[Source] = []
         self._batches: list[Epochs] = []
         self._rows: dict[int, int] = {}
-        self._ids = np.empty(0, int)
+        self._ids: Array = np.empty(0, int)
         self._labels = np.empty(0, int)
         self._scores = np.empty(0)
         self._alignment: Alignment | None = None
@@ -36,6 +37,12 @@ class Engine:
     @property
     def needs_alignment(self) -> bool:
         return self._alignment is None or self._n_unaligned >= REALIGN_SHARE * len(self._ids)
+
+    @property
+    def epochs_until_alignment(self) -> int:
+        """How many more epochs make the alignment out of date."""
+        short = REALIGN_SHARE * len(self._ids) - self._n_unaligned
+        return max(1, math.ceil(short / (1 - REALIGN_SHARE)))
 
     def add_source(self, source: Source) -> None:
         self._sources.append(source)

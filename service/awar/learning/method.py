@@ -78,9 +78,7 @@ class Alignment(Protocol):
     def features(self, data: Array) -> Array:
         """(n, n_channels, n_times) -> (n, n_features), each row on its own."""
 
-    def fit(
-        self, features: Array, labels: Array, previous: Array, rng: np.random.Generator
-    ) -> Fit:
+    def fit(self, features: Array, labels: Array, previous: Array, rng: np.random.Generator) -> Fit:
         """Learn from the pool. `previous` holds its last scores, NaN where there is none."""
 
 

@@ -156,7 +156,8 @@ def _stretches(
     stops = np.minimum(run_stops, np.ceil(positions + spec.stop * signal.sfreq) + 1).astype(int)
     stretches: list[tuple[int, int, list[int]]] = []
     for row in np.argsort(positions, kind="stable").tolist():
-        start, rows = starts[row], []
+        start = starts[row]
+        rows: list[int] = []
         if stretches and start < stretches[-1][1]:
             start, _, rows = stretches.pop()
         rows.append(row)

@@ -32,7 +32,7 @@ class CausalFilter:
     def __call__(self, samples: Array) -> tuple[Array, Array]:
         """Return the filtered (n_samples, n_channels), and which samples had a missing value."""
         valid = np.abs(samples) < LARGEST_VALUE
-        missing = ~valid.all(axis=1)
+        missing = np.logical_not(valid.all(axis=1))
         if not self._has_offsets:
             self._take_offsets(samples, valid)
         centred = samples - self._offset

@@ -1,0 +1,66 @@
+"""Puts the routes, the console and the guards together."""
+
+from pathlib import Path
+
+from fastapi import FastAPI, Response
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+from fastapi_offline import FastAPIOffline
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+
+import awar
+from awar.api.access import Access
+from awar.api.context import AppContext, Context
+from awar.api.errors import RESPONSES, handle_errors
+from awar.api.guard import Guard
+from awar.api.hub import Hub
+from awar.api.routes import calibrations, events, files, labels, predictions, streams, subjects
+from awar.api.stimuli import Stimuli
+from awar.calibration.service import Service
+from awar.calibration.uploads import Uploads
+
+DESCRIPTION = """
+Calibrate an ERP interface on a new EEG headset with a handful of labels.
+
+`WS /api/v1/calibrations/{id}/events?after=SEQ` sends `prediction`, `queries`, `model` and `status`
+messages, and takes `{"type": "label", "epoch_id": 1, "label": "target"}`.
+"""
+
+
+def create_app(service: Service, access: Access, stimuli: Stimuli) -> FastAPI:
+    app: FastAPI = FastAPIOffline(
+        title="awar",
+        version=awar.__version__,
+        description=DESCRIPTION,
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None},
+        generate_unique_id_function=lambda route: route.name,
+    )
+    hub = Hub(stimuli)
+    service.on_event = hub.publish
+    uploads = Uploads(service.scratch, service.store.folder)
+    app.state.context = AppContext(service, access, stimuli, hub, uploads)
+    for topic in (streams, calibrations, labels, predictions, subjects, files, events):
+        app.include_router(topic.router, prefix="/api/v1", responses=RESPONSES)
+    app.get("/metrics", include_in_schema=False)(_metrics)
+    console = _console_folder()
+    app.mount("/console", StaticFiles(directory=console))
+    app.get("/", include_in_schema=False)(lambda: FileResponse(console / "index.html"))
+    handle_errors(app)
+    if access.origins:
+        app.add_middleware(CORSMiddleware, allow_origins=access.origins, allow_headers=["*"])
+    app.add_middleware(Guard, access=access)
+    return app
+
+
+def _metrics(context: Context) -> Response:
+    context.service.update_metrics()
+    return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)
+
+
+def _console_folder() -> Path:
+    """Inside the package once installed; beside it in a checkout."""
+    package = Path(awar.__file__).parent
+    shipped = package / "console"
+    return shipped if shipped.is_dir() else package.parents[1] / "clients" / "console"

@@ -1,0 +1,176 @@
+"""Request bodies."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from awar.acquisition.files import ReadOptions
+from awar.acquisition.sink import StreamChoice
+from awar.calibration.settings import ClassNames, Settings
+from awar.calibration.sources import MAX_SOURCES
+from awar.learning.catalogue import LIVE_METHODS
+from awar.limits import MAX_CHANNELS, MAX_MARKER_LENGTH, MAX_NAME_LENGTH, MAX_SFREQ, MIN_SFREQ
+from awar.signal.layout import Override
+from awar.signal.rules import MarkerRule, Role
+from awar.storage.records import Label
+
+Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
+Text = Annotated[str, Field(max_length=MAX_NAME_LENGTH)]
+MarkerText = Annotated[str, Field(max_length=MAX_MARKER_LENGTH)]
+BatchSize = Annotated[int, Field(ge=1, le=100)]
+MethodName = Literal[LIVE_METHODS]  # type: ignore[valid-type]
+
+
+class Body(BaseModel):
+    # A misspelt option must not pass as its default.
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Stream(Body):
+    """The name is enough unless several streams share it. `channel` holds a marker's code."""
+
+    # An item of GET /streams can be passed whole.
+    model_config = ConfigDict(extra="ignore")
+
+    name: Name
+    type: Text | None = None
+    source_id: Text | None = None
+    hostname: Text | None = None
+    channel: Text | None = None
+
+    def value(self) -> StreamChoice:
+        return StreamChoice(**self.model_dump())
+
+
+class Corrections(Body):
+    """`names` go by position; `keep` lists the EEG channels by name or number from 1."""
+
+    names: Annotated[tuple[Text, ...], Field(max_length=MAX_CHANNELS)] | None = None
+    keep: Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_CHANNELS)] | None = None
+    unit: Literal["V", "mV", "uV", "nV"] | None = None
+
+    def value(self) -> Override:
+        return Override(self.names, self.keep, self.unit)
+
+
+class Rule(Body):
+    """`*` and `?` are wildcards. The first rule that matches a marker decides."""
+
+    pattern: MarkerText
+    role: Role
+
+
+class Classes(Body):
+    target: Name = ClassNames.target
+    nontarget: Name = ClassNames.nontarget
+
+
+Rules = Annotated[list[Rule], Field(max_length=1000)]
+
+
+class Streams(Body):
+    """Without `markers`, the EEG's trigger channel is read. `headset` defaults to the EEG stream's
+    name, and `override` to the one remembered for that headset."""
+
+    eeg: Stream
+    markers: Stream | None = None
+    headset: Name | None = None
+    override: Corrections | None = None
+
+    @property
+    def headset_name(self) -> str:
+        return self.headset or self.eeg.name
+
+    def choices(self) -> tuple[StreamChoice, StreamChoice | None]:
+        return self.eeg.value(), self.markers.value() if self.markers else None
+
+    def given_override(self) -> Override | None:
+        return self.override.value() if self.override else None
+
+
+class Change(Body):
+    """What is left out stays as it is."""
+
+    k: BatchSize = Settings.k
+    rules: Rules = []
+    class_names: Classes = Classes()
+
+    def changes(self) -> dict[str, Any]:
+        values = {
+            "k": self.k,
+            "rules": tuple(MarkerRule(rule.pattern, rule.role) for rule in self.rules),
+            "class_names": ClassNames(**self.class_names.model_dump()),
+        }
+        return {name: values[name] for name in self.model_fields_set & values.keys()}
+
+
+class Learning(Change):
+    subject: Name
+    method: MethodName = "auto"
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    sources: Annotated[list[Name], Field(max_length=MAX_SOURCES)] | None = None
+
+    def settings(self, **more: Any) -> Settings:
+        return Settings(method=self.method, seed=self.seed, **self.changes(), **more)
+
+
+class NewCalibration(Learning, Streams):
+    """`sources` defaults to the subject's labelled data, and `headset` to the EEG stream's name."""
+
+
+class Finish(Body):
+    keep_serving: bool = True
+
+
+class Resume(Body):
+    """With `frozen`, a finished calibration serves its model again, and learns no more."""
+
+    frozen: bool = False
+
+
+class Answer(Body):
+    label: Label
+
+
+class EpochLabel(Body):
+    """A null label takes the epoch's label back."""
+
+    epoch_id: int
+    label: Label | None
+
+
+class LabelMessage(EpochLabel):
+    type: Literal["label"] = "label"
+
+
+class BulkLabels(Body):
+    items: list[EpochLabel]
+
+
+class MarkerLabel(Body):
+    marker: MarkerText
+    label: Label
+
+
+class Reading(Body):
+    """What a file leaves unsaid or ambiguous."""
+
+    override: Corrections = Corrections()
+    sfreq: Annotated[float, Field(ge=MIN_SFREQ, le=MAX_SFREQ)] | None = None
+    eeg_stream: Name | None = None
+    marker_stream: Name | None = None
+    marker_channel: Name | None = None
+    time_column: Name | None = None
+    encoding: Name | None = None
+    decimal: Literal[".", ","] | None = None
+
+    def value(self) -> ReadOptions:
+        return ReadOptions(override=self.override.value(), **self.model_dump(exclude={"override"}))
+
+
+class NewImport(Learning):
+    """As an `import` the rules label a source; as `offline` the recording is calibrated."""
+
+    headset: Name
+    kind: Literal["import", "offline"] = "import"
+    reading: Reading = Reading()

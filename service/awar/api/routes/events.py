@@ -1,0 +1,96 @@
+"""The WebSocket: predictions, queries, models and status out; labels in."""
+
+import asyncio
+import contextlib
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, WebSocket, WebSocketDisconnect
+from pydantic import ValidationError
+
+from awar.api.context import AppContext, Context
+from awar.api.errors import Problem, describe_invalid
+from awar.api.hub import Subscriber, message, prediction_message
+from awar.api.requests import LabelMessage
+from awar.calibration.calibration import Calibration
+from awar.errors import AwarError, NotFoundError
+
+router = APIRouter()
+
+PAGE = 500
+NOT_FOUND = 4404
+LABEL_FORM = 'Send {"type": "label", "epoch_id": 1, "label": "target"}.'
+
+
+@router.websocket("/calibrations/{id}/events")
+async def events(
+    socket: WebSocket,
+    context: Context,
+    calibration_id: Annotated[str, Path(alias="id")],
+    after: Annotated[int | None, Query(ge=0, le=2**53)] = None,
+) -> None:
+    """With `after`, the stored predictions past that `seq` come first."""
+    try:
+        calibration = await asyncio.to_thread(context.service.calibration, calibration_id)
+    except NotFoundError:
+        await socket.accept()
+        return await socket.close(NOT_FOUND, "There is no such calibration.")
+    with context.hub.subscribe(calibration) as subscriber:
+        await socket.accept()
+        tasks = [
+            asyncio.create_task(_send(socket, context, calibration, subscriber, after)),
+            asyncio.create_task(_receive(socket, context, calibration, subscriber)),
+        ]
+        try:
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            for task in tasks:
+                task.cancel()
+        with contextlib.suppress(WebSocketDisconnect):
+            await asyncio.gather(*done)
+
+
+async def _send(
+    socket: WebSocket,
+    context: AppContext,
+    calibration: Calibration,
+    subscriber: Subscriber,
+    after: int | None,
+) -> None:
+    everything = {"model", "queries", "status"}
+    for text in await asyncio.to_thread(context.hub.render, calibration, everything):
+        await socket.send_text(text)
+    while after is not None and (
+        page := await asyncio.to_thread(calibration.predictions.page, after, PAGE)
+    ):
+        for prediction in page:
+            await socket.send_text(prediction_message(prediction))
+        after = page[-1].seq
+    while event := await subscriber.queue.get():
+        seq, text = event
+        if not seq or seq > (after or 0):
+            await socket.send_text(text)
+    assert subscriber.closed
+    await socket.close(*subscriber.closed)
+
+
+async def _receive(
+    socket: WebSocket, context: AppContext, calibration: Calibration, subscriber: Subscriber
+) -> None:
+    may_write = context.access.may_write(socket)
+    while (received := await socket.receive())["type"] == "websocket.receive":
+        text = received.get("text") or received.get("bytes") or ""
+        subscriber.put(0, await asyncio.to_thread(_take_label, calibration, text, may_write))
+
+
+def _take_label(calibration: Calibration, text: str | bytes, may_write: bool) -> str:
+    """The reply: a status that acknowledges the label, or an error."""
+    if not may_write:
+        return message("error", Problem("This client is read-only.", "Use the operator's token."))
+    try:
+        answer = LabelMessage.model_validate_json(text)
+        calibration.set_labels({answer.epoch_id: answer.label}, "operator")
+        return message("status", calibration.status(), ack=answer.model_dump(exclude={"type"}))
+    except ValidationError as error:
+        return message("error", Problem(describe_invalid(error.errors()), LABEL_FORM))
+    except AwarError as error:
+        return message("error", Problem(error.cause, error.remedy))

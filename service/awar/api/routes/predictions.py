@@ -1,0 +1,63 @@
+"""Predictions for downstream programs."""
+
+import asyncio
+import contextlib
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from awar.api.context import After, Chosen, Context, Limit
+from awar.api.replies import Page
+from awar.calibration.calibration import Calibration
+from awar.calibration.ranking import Ranking, rank_markers
+from awar.errors import NotFoundError
+from awar.storage.records import Prediction
+
+router = APIRouter(prefix="/calibrations/{id}", tags=["predictions"])
+
+MAX_WAIT_SECONDS = 60.0
+
+
+def latest_of(calibration: Calibration) -> Prediction:
+    if prediction := calibration.predictions.latest():
+        return prediction
+    raise NotFoundError(
+        f"Calibration {calibration.id} has no prediction yet.",
+        "Predictions begin once it has a source, or labels of both classes.",
+    )
+
+
+@router.get("/predictions")
+async def list_predictions(
+    context: Context,
+    calibration: Chosen,
+    after: After = 0,
+    wait: Annotated[float, Query(ge=0, description="Seconds; more than 60 count as 60")] = 0,
+    limit: Limit = 1000,
+) -> Page[Prediction]:
+    """The next page in order of `seq`; a long poll when there is none yet."""
+    # Subscribe before reading, so that nothing falls between the two.
+    with context.hub.subscribe(calibration, predictions_only=True) as subscriber:
+        items = await asyncio.to_thread(calibration.predictions.page, after, limit)
+        if items or not wait:
+            return Page(items)
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(min(wait, MAX_WAIT_SECONDS)):
+                while (event := await subscriber.queue.get()) and event[0] <= after:
+                    pass
+    return Page(await asyncio.to_thread(calibration.predictions.page, after, limit))
+
+
+@router.get("/predictions/latest")
+def get_latest_prediction(calibration: Chosen) -> Prediction:
+    return latest_of(calibration)
+
+
+@router.get("/ranking")
+def get_ranking(
+    calibration: Chosen,
+    marker: Annotated[list[str], Query(default_factory=list, description="Repeat for each")],
+    after: After = 0,
+) -> Ranking:
+    """Rank markers by their evidence since a `seq`, given that one of them is the target."""
+    return rank_markers(calibration.predictions, marker, after)

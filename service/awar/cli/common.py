@@ -1,0 +1,24 @@
+"""What several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DataDir = Annotated[
+    Path | None,
+    typer.Option(
+        envvar="AWAR_DATA_DIR",
+        metavar="DIR",
+        help="Where calibrations are kept; by default, your user's data folder.",
+    ),
+]
+
+
+def printable(text: str) -> str:
+    """Text from files and streams, made harmless to a terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def say(text: str, *, err: bool = False) -> None:
+    typer.echo(printable(text), err=err)

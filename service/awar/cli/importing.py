@@ -1,0 +1,91 @@
+"""`awar import`: recordings into the store."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from awar.cli import options
+from awar.cli.common import DataDir, say
+from awar.errors import InputError
+
+if TYPE_CHECKING:
+    from awar.calibration.importing import Imported
+
+OUTCOMES = {
+    "added": "Imported",
+    "unchanged": "Already imported",
+    "relabelled": "Already imported, now updated",
+}
+
+
+def _markers(text: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(
+        metavar="MARKER", help=f"{text} * and ? are wildcards. May be repeated."
+    )
+    return option
+
+
+def import_(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The recordings.")],
+    subject: Annotated[str, typer.Option(metavar="NAME", help="Who was recorded.")],
+    headset: Annotated[str, typer.Option(metavar="NAME", help="What they wore.")],
+    target: Annotated[list[str] | None, _markers("Marks a target.")] = None,
+    nontarget: Annotated[list[str] | None, _markers("Marks a non-target.")] = None,
+    ignore: Annotated[list[str] | None, _markers("Marks no stimulus.")] = None,
+    offline: Annotated[
+        bool, typer.Option("--offline", help="It is unlabelled: calibrate it in the console.")
+    ] = False,
+    data_dir: DataDir = None,
+    names: options.Names = None,
+    keep: options.Keep = None,
+    unit: options.Unit = None,
+    sfreq: options.Sfreq = None,
+    eeg_stream: options.EegStream = None,
+    marker_stream: options.MarkerStream = None,
+    marker_channel: options.MarkerChannel = None,
+    time_column: options.TimeColumn = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+) -> None:
+    """Make labelled recordings a source for a subject's next calibration."""
+    if not offline and not (target and nontarget):
+        raise InputError(
+            "A source needs both --target and --nontarget.",
+            "`awar inspect FILE` lists the markers. For an unlabelled recording, use --offline.",
+        )
+    if both := set(target or ()) & set(nontarget or ()):
+        raise InputError(f"{both.pop()!r} is given as target and as non-target.", "Choose one.")
+    from awar.calibration.importing import ImportRequest, import_files
+    from awar.calibration.settings import Settings
+    from awar.signal.rules import MarkerRule, Role
+
+    roles: dict[Role, list[str] | None] = {
+        "ignore": ignore,
+        "target": target,
+        "nontarget": nontarget,
+    }
+    rules = [MarkerRule(pattern, role) for role, given in roles.items() for pattern in given or ()]
+    # Plain texts come before wildcards, so that `--target '*' --nontarget 0` means what it says.
+    rules.sort(key=lambda rule: "*" in rule.pattern or "?" in rule.pattern)
+    reading = options.read_options(
+        *(names, keep, unit, sfreq, eeg_stream, marker_stream, marker_channel),
+        *(time_column, encoding, decimal),
+    )
+    settings = Settings(rules=tuple(rules))
+    request = ImportRequest(subject, headset, settings, "offline" if offline else "import")
+    for result in import_files(data_dir, files, request, reading):
+        _report(result)
+    if offline:
+        say("Run `awar serve`, and label it in the console.")
+
+
+def _report(result: "Imported") -> None:
+    say(
+        f"{OUTCOMES[result.outcome]}: {result.file_name} as {result.id}, {result.n_epochs} epochs "
+        f"({result.n_targets} targets, {result.n_nontargets} non-targets)."
+    )
+    for reason, count in result.dropped_markers.items():
+        say(f"  {count} markers gave no epoch: {reason}")
+    for notice in result.notices:
+        say(f"  Note: {notice.message}")

@@ -1,0 +1,155 @@
+"""A real `awar` process for tests."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import httpx
+
+from awar.acquisition.simulation import is_target, simulate_recording
+from awar.calibration.importing import ImportRequest, add_recording
+from awar.calibration.settings import Settings
+from awar.signal.rules import MarkerRule
+from awar.storage.store import Store
+from tests.outlets import wait_until
+
+AWAR = (sys.executable, "-m", "awar")
+
+
+def poll(condition, seconds=60):
+    """Like `outlets.wait_until`, but gently enough for a condition that asks a server."""
+    return wait_until(lambda: condition() or time.sleep(0.05), seconds)
+
+
+def run_awar(*arguments, **options):
+    command = [*AWAR, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+
+
+def add_simulated_source(folder, subject, headset="biosemi", seconds=90, **options):
+    """Store a labelled, simulated recording, and return its id."""
+    recording = simulate_recording(headset, seconds, **{"seed": 1} | options)
+    targets = sorted({marker.text for marker in recording.markers if is_target(marker.text)})
+    rules = (*(MarkerRule(text, "target") for text in targets), MarkerRule("*", "nontarget"))
+    request = ImportRequest(subject, headset, Settings(rules=rules), simulated=True)
+    with Store(folder) as store:
+        return add_recording(store, "simulated", recording, request).id
+
+
+class Server:
+    """`awar serve` on a folder, or `awar demo` without one. A restart keeps the port."""
+
+    def __init__(self, folder=None, *arguments, command=AWAR, env=None, **process_options):
+        self.folder, self.port = folder, 0
+        what = ("serve", "--data-dir", folder) if folder else ("demo", "--no-browser")
+        self._command = [*command, *map(str, (*what, *arguments))]
+        self._options = {"env": os.environ | (env or {})} | process_options
+        self._logs = tempfile.TemporaryDirectory()
+        self._log = Path(self._logs.name, "log")
+        self.process = self.api = None
+
+    def __enter__(self):
+        try:
+            return self.start()
+        except BaseException:
+            self.__exit__()
+            raise
+
+    def __exit__(self, *_):
+        if self.process:
+            self.stop()
+        self._logs.cleanup()
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+    def start(self):
+        with self._log.open("w") as log:
+            command = [*self._command, "--port", str(self.port)]
+            self.process = subprocess.Popen(command, stdout=log, stderr=log, **self._options)
+        self.url, self.port = wait_until(self._address, 90).group(1, 2)
+        self.api = httpx.Client(base_url=f"{self.url}/api/v1", timeout=90, trust_env=False)
+        return self
+
+    def stop(self, how=signal.SIGTERM):
+        """Return the exit code."""
+        if self.api:
+            self.api.close()
+        self.process.send_signal(how)
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(30)
+        self.process.kill()
+        return self.process.wait()
+
+    def kill(self):
+        self.process.kill()
+        self.stop()
+
+    def call(self, method, path, json=None, **params):
+        """The JSON of a request that must succeed."""
+        reply = self.api.request(method, path, json=json, params=params or None)
+        assert reply.is_success, f"{method} {path}: {reply.status_code} {reply.text}\n{self.log}"
+        return reply.json() if reply.content else None
+
+    def get(self, path, **params):
+        return self.call("GET", path, **params)
+
+    def calibrate(self, eeg, markers=None, subject="S01", **options):
+        """`eeg` and `markers` are anything with a name."""
+        body = {"subject": subject, "eeg": {"name": eeg.name}} | options
+        if markers:
+            body["markers"] = {"name": markers.name}
+        return Remote(self, self.call("POST", "/calibrations", body)["id"])
+
+    def _address(self):
+        assert self.process.poll() is None, self.log
+        return re.search(r"ready at (http://\S+:(\d+))\n", self.log)
+
+
+class Remote:
+    """One calibration on a `Server`."""
+
+    def __init__(self, server, calibration_id):
+        self.server, self.id, self.path = server, calibration_id, f"/calibrations/{calibration_id}"
+        self.socket_url = f"ws{server.url[4:]}/api/v1{self.path}/events"
+
+    def get(self, route="", **params):
+        return self.server.get(self.path + route, **params)
+
+    def post(self, route, json=None):
+        return self.server.call("POST", self.path + route, json)
+
+    def items(self, route, **params):
+        return self.get(route, **params)["items"]
+
+    def wait_for(self, condition, seconds=60):
+        """Return the first status that meets the condition."""
+        return poll(lambda: condition(status := self.get()) and status, seconds)
+
+    def next_queries(self):
+        return poll(lambda: self.items("/queries"))
+
+    def label(self, epoch_id, label):
+        return self.server.call("PUT", f"{self.path}/epochs/{epoch_id}/label", {"label": label})
+
+    def answer_batch(self, is_target=is_target):
+        return [
+            self.label(query["epoch_id"], "target" if is_target(query["marker"]) else "nontarget")
+            for query in self.next_queries()
+        ]
+
+    def predictions(self):
+        found = []
+        while page := self.items("/predictions", after=len(found)):
+            found += page
+        return found
+
+    def notice_codes(self):
+        return {notice["code"] for notice in self.get()["notices"]}

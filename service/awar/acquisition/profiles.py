@@ -21,7 +21,6 @@ class Match:
 
     name: str = ""
     type: str = ""
-    source_id: str = ""
     labels: Sequence[str] = ()
     n_channels: Sequence[int] = ()
     sfreq: float | None = None
@@ -81,9 +80,9 @@ def recognise(
     labels = {channel.label.lower() for channel in channels}
 
     def fits(match: Match) -> bool:
-        texts = ((match.name, name), (match.type, type), (match.source_id, source_id))
         return (
-            all(re.search(pattern, text, re.IGNORECASE) for pattern, text in texts)
+            any(re.search(match.name, text, re.IGNORECASE) for text in (name, source_id))
+            and bool(re.search(match.type, type, re.IGNORECASE))
             and all(label.lower() in labels for label in match.labels)
             and (not match.n_channels or len(channels) in match.n_channels)
             and match.sfreq in (None, sfreq)

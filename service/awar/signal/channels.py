@@ -47,9 +47,9 @@ def normalise_names(labels: Sequence[str]) -> tuple[str, ...]:
     A channel without a usable label is called after its position: Ch1, Ch2 and so on.
     """
     names = [site(label) or _tidy(label) for label in _without_common_reference(labels)]
-    names = [
-        name if _OLD_NAMES.get(name) in names else _OLD_NAMES.get(name, name) for name in names
-    ]
+    for old, new in _OLD_NAMES.items():
+        if names.count(old) == 1 and names.count(new) != 1:
+            names = [{old: new, new: ""}.get(name, name) for name in names]
     counts = Counter(name.lower() for name in names)
     # Nothing tells which of two channels with one label deserves it, so neither gets it.
     names = [name if counts[name.lower()] == 1 else "" for name in names]

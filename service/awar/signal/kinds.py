@@ -93,7 +93,7 @@ def _words(text: str) -> str:
 def _stepping_kind(values: Array, sfreq: float) -> str | None:
     steps = np.diff(values)
     moves = steps[steps != 0]
-    if not len(moves):
+    if not len(moves) or len(values) < MIN_SAMPLES:
         return None
     rising = np.mean(moves > 0) >= 0.9
     if rising and len(moves) >= 8:
@@ -102,6 +102,13 @@ def _stepping_kind(values: Array, sfreq: float) -> str | None:
             return CLOCK
         if np.mean(moves == np.median(moves)) >= 0.9:
             return COUNTER
+    # OpenBCI fills in zeros between the readings of its slower sensors.
+    readings = np.flatnonzero(values)
+    sparse = (
+        len(values) / 20 < len(readings) < len(values) / 3 and (np.diff(readings) > 1).mean() > 0.9
+    )
+    if sparse and (values != np.round(values)).any():
+        return AUXILIARY
     # Even the coarsest converter changes its value more often than a marker line does.
     if len(moves) > min(len(steps) / 4, 40 * len(steps) / sfreq):
         return None

@@ -72,25 +72,23 @@ def infer_layout(
     channels = _renamed(channels, override.names or ())
     names = normalise_names([channel.label for channel in channels])
     excerpt = _excerpt(samples)
-    reasons = _declared_reasons(channels)
-    if len(samples):
-        reasons |= _observed_reasons(names, reasons, samples, excerpt, sfreq)
-    triggers = [index for index, reason in sorted(reasons.items()) if reason == kinds.TRIGGER]
+    by_label = _declared_reasons(channels)
+    by_data = _observed_reasons(names, by_label, samples, excerpt, sfreq) if len(samples) else {}
+    reasons = by_label | by_data
 
+    picks = [index for index in range(len(names)) if index not in reasons]
+    dead = [index for index, reason in by_data.items() if reason in (kinds.FLAT, kinds.MISSING)]
     notices = []
     if override.keep is not None:
         picks = _kept(override.keep, names, channels)
-    else:
-        picks = [index for index in range(len(names)) if index not in reasons]
-        dead = [index for index in sorted(reasons) if reasons[index] in (kinds.FLAT, kinds.MISSING)]
-        if dead and not picks and len(samples) <= START_UP_SECONDS * sfreq:
-            picks = dead
-            message = "Every EEG channel is flat or empty. Check that the headset is on and worn."
-            notices.append(Notice("no_signal", message))
-        elif dead:
-            listed = _listed([f"{names[index]} ({reasons[index]})" for index in dead])
-            message = f"Left out for lack of signal: {listed}. {_HOW_TO_KEEP}"
-            notices.append(Notice("dead_channels", message))
+    elif dead and not picks and len(samples) <= START_UP_SECONDS * sfreq:
+        picks = dead
+        message = "Every EEG channel is flat or empty. Check that the headset is on and worn."
+        notices.append(Notice("no_signal", message))
+    elif by_data:
+        listed = _listed([f"{names[index]} ({by_data[index]})" for index in sorted(by_data)])
+        message = f"Left out because of their values: {listed}. {_HOW_TO_KEEP}"
+        notices.append(Notice("channels_left_out", message))
     left_out = {
         name: reasons.get(index, "not chosen")
         for index, name in enumerate(names)
@@ -102,9 +100,9 @@ def infer_layout(
 
     declared = [channels[index].unit for index in picks]
     unit, doubts = infer_unit(declared, excerpt[:, picks], sfreq, override.unit)
-    triggers = [index for index in triggers if index not in picks]
-    triggers.sort(
-        key=lambda index: (_is_dead(samples[:, index]), "hardware" in names[index].lower())
+    triggers = sorted(
+        (index for index in reasons if reasons[index] == kinds.TRIGGER and index not in picks),
+        key=lambda index: (_is_dead(samples[:, index]), "hardware" in names[index].lower(), index),
     )
     return Layout(
         names,
@@ -123,7 +121,7 @@ def _renamed(channels: Sequence[ChannelInfo], names: Sequence[str]) -> list[Chan
             f"{len(names)} names were given for {len(channels)} channels.",
             "Give at most one name per channel, in the order in which they are sent.",
         )
-    given = Counter(site(name) or name.strip().lower() for name in names if name.strip())
+    given = Counter(_key(name) for name in names if name.strip())
     if repeated := [name for name, count in given.items() if count > 1]:
         raise InputError(f"The name {repeated[0]!r} was given twice.", "Use each name once.")
     renamed = list(channels)
@@ -131,7 +129,16 @@ def _renamed(channels: Sequence[ChannelInfo], names: Sequence[str]) -> list[Chan
         if name.strip() and name != channels[index].label:
             kind = "" if site(name) else channels[index].type
             renamed[index] = ChannelInfo(name, kind, channels[index].unit)
+    for index, channel in enumerate(channels):
+        if not "".join(names[index : index + 1]).strip() and _key(channel.label) in given:
+            raise InputError(
+                f"Another channel is already called {channel.label!r}.", "Rename that one too."
+            )
     return renamed
+
+
+def _key(label: str) -> str:
+    return (site(label) or label).strip().lower()
 
 
 def _excerpt(samples: Array) -> Array:

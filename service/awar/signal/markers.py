@@ -12,6 +12,11 @@ Value = bytes | str | int | float
 _CODE_LABEL = re.compile(r"(marker|event|trigger|stim(ulus)?)?[ _-]?(value|code)|markers?", re.I)
 # BioSemi keeps the amplifier's state in the bits above these.
 _CODE_RANGE = 2**16
+# No code is a negative fraction or this small; the ripple before a low-passed pulse is.
+_RIPPLE = 0.05
+# A smeared pulse has ended after this many samples near zero.
+_QUIET_SAMPLES = 3
+_LONGEST_PULSE = 2**16
 
 
 def marker_text(
@@ -25,10 +30,13 @@ def marker_text(
     if len(labels) == len(texts) > 1:
         lit = [index for index, text in enumerate(texts) if text != "0"]
         codes = [index for index, label in enumerate(labels) if _CODE_LABEL.fullmatch(label)]
+        if numeric and len(lit) == 1 and all(labels):
+            # mne-lsl lights one channel with -1 or with the event's duration.
+            value = values[lit[0]]
+            if value == -1 or (not codes and (value == 1 or isinstance(value, float))):
+                return _text(labels[lit[0]])
         if len(codes) == 1:
             return texts[codes[0]]
-        if numeric and len(lit) == 1 and all(labels):
-            return _text(labels[lit[0]])
     if numeric and len(texts) == 3 and _is_time(texts[0]) and _is_time(texts[2]):
         return texts[1]
     while texts and not texts[-1]:
@@ -42,13 +50,29 @@ class TriggerDecoder:
     def __init__(self) -> None:
         self._last: float | None = None
         self._has_status_bits = False
+        self._unfinished: Array | None = None  # the pulse under way, once pulses prove smeared
 
     def push(self, values: Array) -> list[tuple[int, str]]:
-        """(index within `values`, text) of each change to a code. The very first value is none."""
-        rows = np.flatnonzero(np.isfinite(values))
+        """(index within `values`, text) of each change to a code. The very first value is none.
+
+        The code of a pulse that a resampler has smeared is known only when the pulse has ended.
+        Its index is negative if it began in an earlier push.
+        """
+        values = np.where(np.isfinite(values), values, np.nan).astype(np.float64)
+        if self._unfinished is not None:
+            return self._smeared(self._unfinished, values)
+        ripple = np.flatnonzero((values < _RIPPLE) & (values != np.round(values)))
+        if not len(ripple):
+            return self._clean(values)
+        first = int(ripple[0])
+        clean, smeared = self._clean(values[:first]), self._smeared(np.empty(0), values[first:])
+        return clean + [(first + index, text) for index, text in smeared]
+
+    def _clean(self, values: Array) -> list[tuple[int, str]]:
+        rows = np.flatnonzero(~np.isnan(values))
         if not len(rows):
             return []
-        codes = np.maximum(values[rows].astype(np.float64), 0)
+        codes = np.maximum(values[rows], 0)
         if self._last is None:
             self._has_status_bits = codes[0] >= _CODE_RANGE
         if self._has_status_bits:
@@ -58,13 +82,32 @@ class TriggerDecoder:
         onsets = np.flatnonzero((codes != before) & (codes > 0))
         return [(int(rows[onset]), _text(codes[onset])) for onset in onsets]
 
+    def _smeared(self, unfinished: Array, values: Array) -> list[tuple[int, str]]:
+        line = np.r_[unfinished, np.nan_to_num(values)]
+        loud = np.flatnonzero(np.abs(line) >= 0.5)
+        onsets, self._unfinished = [], np.empty(0)
+        for rows in np.split(loud, np.flatnonzero(np.diff(loud) > _QUIET_SAMPLES) + 1):
+            if not len(rows):
+                break
+            if rows[-1] + _QUIET_SAMPLES >= len(line):
+                self._unfinished = line[rows[0] :][-_LONGEST_PULSE:]
+                break
+            pulse = line[rows[0] : rows[-1] + 1]
+            if pulse.max() >= 0.5 and len(pulse) < _LONGEST_PULSE:
+                top = np.flatnonzero(pulse >= pulse.max() / 2)
+                # The edges overshoot; the middle is closest to the code.
+                weights = np.hanning(len(top) + 2)[1:-1] ** 2
+                code = round(float(np.average(pulse[top], weights=weights)))
+                onsets.append((int(rows[0] + top[0]) - len(unfinished), str(code)))
+        return onsets
+
 
 def _text(value: Value) -> str:
     if isinstance(value, bytes):
         try:
-            value = value.decode()
+            return _text(value.decode())
         except UnicodeDecodeError:
-            value = value.decode("cp1252", "backslashreplace")
+            return _text(value.decode("cp1252", "backslashreplace"))
     if isinstance(value, str):
         text = value.encode(errors="backslashreplace").decode().replace("\0", " ").strip()
         return text.partition(".")[0] if re.fullmatch(r"-?\d+\.0", text) else text

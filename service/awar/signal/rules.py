@@ -55,15 +55,23 @@ def _compile(pattern: str) -> re.Pattern[str]:
     """
     tokens = _TOKEN.findall(pattern)
     uses = Counter(filter(_is_name, tokens))
-    pieces, retried, bound = [""], set(), set()
+    pieces, retried = [""], set()
+    letters: dict[str, str] = {}  # what each name seen so far is made of
     for before, token, after in zip(["", *tokens], tokens, [*tokens[1:], ""], strict=False):
         if token.startswith("*"):
             pieces.append("")
         elif _is_name(token):
-            if uses[token] > 1 and token not in bound and len(pieces) > 1:
+            # A name stands for a whole word, so that 1 is not found in 11.
+            if before.startswith("*"):
+                pieces[-1] += f"(?<!{_ALPHANUMERIC})"
+            if token in letters:
+                letter = _letter(after) if after.isalnum() else letters[token]
+                pieces[-1] += f"(?P={token[1:-1]})(?!{letter})"
+                continue
+            letters[token] = _letter(after)
+            pieces[-1] += f"(?P<{token[1:-1]}>-?{letters[token]}++)"
+            if uses[token] > 1 and len(pieces) > 1:
                 retried.add(len(pieces) - 1)
-            pieces[-1] += _word(token[1:-1], token in bound, before, after)
-            bound.add(token)
         else:
             pieces[-1] += "." if token == "?" else re.escape(token[-1])
     last = len(pieces) - 1
@@ -83,9 +91,6 @@ def _is_name(token: str) -> bool:
     return token.startswith("{") and len(token) > 1
 
 
-def _word(name: str, is_bound: bool, before: str, after: str) -> str:
-    """A whole run of letters and digits, so that 1 is not found in 11."""
-    # In "r{row}c{column}" the row ends at the c.
-    letter = rf"[^\W_{after}]" if after.isalnum() else _ALPHANUMERIC
-    start = f"(?<!{_ALPHANUMERIC})" if before.startswith("*") else ""
-    return start + (f"(?P={name})(?!{letter})" if is_bound else f"(?P<{name}>-?{letter}++)")
+def _letter(after: str) -> str:
+    """What a word is made of. In "r{row}c{column}" the row ends at the c."""
+    return rf"[^\W_{after}]" if after.isalnum() else _ALPHANUMERIC

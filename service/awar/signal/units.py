@@ -17,7 +17,9 @@ _EXPONENTS = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}  # as mne-lsl writes
 # How far EEG moves in one step of about 8 ms, in microvolts.
 STEP_SECONDS = 0.008
 TYPICAL_STEP = 5.0
-SMALLEST_STEP, LARGEST_STEP = 0.03, 1000.0
+SMALLEST_STEP, LARGEST_STEP = 0.1, 1000.0
+# A stated unit is believed down to this step.
+SMALLEST_STATED_STEP = 0.03
 # 50 Hz and 60 Hz both repeat after this time.
 MAINS_PERIOD = 0.1
 
@@ -70,7 +72,8 @@ def infer_unit(
 
     def fits(unit: str) -> bool:
         scale = MICROVOLTS_PER[unit]
-        return step * scale >= SMALLEST_STEP and min(step, quiet) * scale <= LARGEST_STEP
+        smallest = SMALLEST_STATED_STEP if unit in (chosen, claimed) else SMALLEST_STEP
+        return step * scale >= smallest and min(step, quiet) * scale <= LARGEST_STEP
 
     if fits(expected):
         return expected, notices

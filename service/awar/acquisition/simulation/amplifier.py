@@ -6,9 +6,9 @@ from awar.acquisition.simulation.headsets import Content, Headset
 from awar.acquisition.simulation.session import Session
 from awar.signal.epochs import Array
 
-PULSE_SECONDS = 0.016
+PULSE_SECONDS = 0.03
 # What a resampler's low-pass does to a trigger pulse.
-_SMEAR = np.sinc(0.75 * np.arange(-4, 5)) * np.hanning(11)[1:-1]
+_SMEAR = np.sinc(0.8 * np.arange(-12, 13)) * np.kaiser(25, 8)
 _SMEAR /= _SMEAR.sum()
 
 

@@ -13,7 +13,7 @@ from awar.errors import InputError
 from awar.signal.epochs import Array
 from awar.signal.recording import Marker, Recording
 
-MIN_INTERVAL, MAX_INTERVAL = 0.02, 60.0
+MIN_INTERVAL, MAX_INTERVAL = 0.05, 60.0
 FIRST_ONSET = 1.0
 RESPONSE_SECONDS = 1.5  # nothing that an event causes lasts longer
 

@@ -1,5 +1,6 @@
 """A simulated headset and its stimulus program, on real LSL outlets."""
 
+import copy
 import threading
 import time
 from collections import deque
@@ -32,7 +33,7 @@ class SimulatedHeadset:
         name: str | None = None,
     ) -> None:
         self.device = device = find_headset(headset)
-        self._amplifier = Amplifier(device, Session(device, seed, person, interval))
+        self._session = Session(device, seed, person, interval)
         source_id = f"{device.stream} {name}" if name else device.source_id
         self.eeg = StreamChoice(name or device.stream, device.type, source_id)
         self.markers = StreamChoice(
@@ -100,6 +101,7 @@ class SimulatedHeadset:
         stimuli: deque[tuple[float, int]] = deque()
         start, unix_start = pylsl.local_clock(), time.time()
         clock_shift = unix_start - start if device.unix_clock else 0.0
+        amplifier = Amplifier(device, copy.deepcopy(self._session))  # a restart begins afresh
         n_made = n_sent = 0
 
         def sleep_until(moment: float) -> bool:
@@ -110,7 +112,7 @@ class SimulatedHeadset:
             times = start + (n_sent + np.arange(device.chunk)) * period
             due = times[-1] + self._rng.uniform(0, device.jitter)
             while start + n_made * period <= due:
-                samples, new = self._amplifier.next_second(unix_start)
+                samples, new = amplifier.next_second(unix_start)
                 waiting, n_made = np.vstack([waiting, samples]), n_made + len(samples)
                 stimuli.extend((start + position * period, code) for position, code in new)
                 for side in sides:

@@ -179,25 +179,32 @@ def test_a_stalled_consumer_sees_the_gap_that_its_buffer_made(monkeypatch):
             stalled.set()
             go_on.wait(30)
 
-    with EegOutlet() as eeg, running_feed(eeg, sink=Sink()) as (feed, sink):
-        with eeg.streaming(speed=10):
-            assert stalled.wait(30)
-            stalled_at = eeg.sent
-            wait_until(lambda: eeg.sent > stalled_at + 2500)
-            go_on.set()
-            wait_until(lambda: feed.status().n_gaps)
+    with (
+        EegOutlet() as eeg,
+        running_feed(eeg, sink=Sink()) as (feed, sink),
+        eeg.streaming(speed=10),
+    ):
+        assert stalled.wait(30)
+        stalled_at = eeg.sent
+        wait_until(lambda: eeg.sent > stalled_at + 2500)
+        go_on.set()
+        wait_until(lambda: feed.status().n_gaps)
     holes = np.flatnonzero(np.diff(sink.stamps) > 1.5 / 250) + 1
     assert len(holes) and sink.run_starts == [0, *holes]
 
 
 def test_markers_before_and_after_their_signal_are_each_placed_once():
     """B24: markers at once against 1 s chunks, then markers 2 s late."""
-    with EegOutlet() as eeg, MarkerOutlet() as markers, running_feed(eeg, markers) as (_, sink):
-        with eeg.streaming(chunk=250):
-            for delay in (0, 0, 0, 2, 2, 2):
-                time.sleep(0.7)
-                markers.push(repr(stamp := pylsl.local_clock() - delay), stamp)
-            sink.wait_for_markers(6)
+    with (
+        EegOutlet() as eeg,
+        MarkerOutlet() as markers,
+        running_feed(eeg, markers) as (_, sink),
+        eeg.streaming(chunk=250),
+    ):
+        for delay in (0, 0, 0, 2, 2, 2):
+            time.sleep(0.7)
+            markers.push(repr(stamp := pylsl.local_clock() - delay), stamp)
+        sink.wait_for_markers(6)
     truth = [(float(marker.text) - eeg.start) * 250 for marker in sink.markers]
     assert len(set(truth)) == len(truth) == 6
     assert positions(sink.markers) == pytest.approx(truth, abs=0.01)

@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 Role = Literal["eeg", "markers", "other"]
 
 SCAN_SECONDS = 0.75  # liblsl asks each local port half a second into a search
+THOROUGH_SECONDS = 2.0  # long enough to ask twice
 REST_SECONDS = 0.4
 FORGET_SECONDS = 2.6  # one search may go unanswered
 FORMATS = ("undefined", "float32", "double64", "string", "int32", "int16", "int8", "int64")
@@ -55,9 +56,9 @@ def likely_role(type: str, sfreq: float, format: str) -> Role:
     return "eeg" if sfreq >= limits.MIN_SFREQ or "eeg" in type.lower() else "other"
 
 
-def scan() -> list[Found]:
+def scan(seconds: float = SCAN_SECONDS) -> list[Found]:
     """Search once, which takes most of a second. The likeliest streams come first."""
-    found = [Found(_summarise(info), info) for info in lsl().resolve_streams(SCAN_SECONDS)]
+    found = [Found(_summarise(info), info) for info in lsl().resolve_streams(seconds)]
     return sorted(found, key=lambda stream: _rank(stream.summary))
 
 
@@ -66,7 +67,7 @@ def empty_hint() -> str:
     config = config_in_force()
     start = "Switch on LSL in the headset's own program, or try `awar simulate`."
     if config.path:
-        return f"No LSL stream was found. {start} To search further, edit your own {config}."
+        return f"No LSL stream was found. {start} To widen the search, edit {config.path}."
     if config.network:
         return f"No LSL stream was found on the network. {start} A firewall may be in the way."
     return (

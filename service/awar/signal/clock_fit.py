@@ -12,7 +12,9 @@ ANCHOR_SECONDS = 0.04  # at most one stamp is kept in this time
 MAX_ANCHORS = 3000
 RECENT_ANCHORS = 20
 MISFIT_SECONDS = 0.002
-RATE_DOUBT = 1e-3  # how far, as a share, a rate is expected to be from the one assumed
+OUTLIER_SECONDS = 0.01
+FEWEST_FOR_SLOPE = 6
+RATE_DOUBT = 3e-4  # how far, as a share, a rate is expected to be from the one assumed
 REFIT_SECONDS = 0.25
 
 
@@ -82,7 +84,7 @@ def fit_line(samples: Array, times: Array, assumed_period: float) -> Line:
         if not misfit:
             break
         x, y = x[len(x) // 2 :], y[len(x) // 2 :]
-    time = times[-1] + level + _early_edge(residuals)
+    time = times[-1] + level + max(_early_edge(residuals), min(recent.min(), 0.0))
     return Line(float(samples[-1]), float(time), assumed_period * max(1 + slope, BUNCHED))
 
 
@@ -92,13 +94,15 @@ def _robust_line(x: Array, y: Array) -> tuple[float, float]:
     for _ in range(2):
         residuals = y - slope * x
         distances = np.abs(residuals - np.sort(residuals)[len(x) // 2])
-        inliers = distances <= 4 * np.sort(distances)[len(x) // 2]
+        inliers = distances <= max(4 * np.sort(distances)[len(x) // 2], OUTLIER_SECONDS)
         mean_x, mean_y = x[inliers].mean(), y[inliers].mean()
         dx, dy = x[inliers] - mean_x, y[inliers] - mean_y
-        if len(dx) > 3:
-            unexplained = dy - dx * (dx @ dy) / (dx @ dx)
-            variance = unexplained @ unexplained / (len(dx) - 3)
-            slope = float(dx @ dy / (dx @ dx + variance / RATE_DOUBT**2))
+        if len(dx) >= FEWEST_FOR_SLOPE:
+            spread = dx @ dx
+            best = dx @ dy / spread
+            error = max(dy @ dy / spread - best**2, 0.0) / (len(dx) - 2)  # a variance
+            doubt = max(RATE_DOUBT**2, best**2 - 16 * error)
+            slope = float(best * doubt / (doubt + error))
     return float(mean_y - slope * mean_x), slope
 
 

@@ -23,6 +23,11 @@ class Stretch(NamedTuple):
     step: float | None  # seconds missing before them, negative after a jump back; None if none
 
 
+class _Verdict(NamedTuple):
+    step: float  # the lasting shift of the level; 0 if there is none
+    n_samples: int = 1  # that this explains
+
+
 class GapFinder:
     """Passes stamps on at once, except from a suspect interval until its meaning is clear."""
 
@@ -79,19 +84,22 @@ class GapFinder:
             return stretches
         intervals = self._intervals(stamps)
         start, stop, step = 0, len(stamps), None
-        recorded = 0
+        recorded = cleared = 0
         for suspect in np.flatnonzero(self._suspect(intervals)).tolist():
+            if suspect < cleared:
+                continue
             self._history.append(intervals[recorded:suspect])
             recorded = suspect
-            verdict = self._step(intervals[suspect:], final)
+            verdict = self._judge(intervals[suspect:], final)
             if verdict is None:
                 stop = suspect
                 break
-            if verdict:
+            cleared = suspect + verdict.n_samples
+            if verdict.step:
                 if suspect > start:
                     stretches.append(Stretch(stamps[start:suspect], step))
-                start, step = suspect, verdict
-                intervals[suspect] -= verdict
+                start, step = suspect, verdict.step
+                intervals[suspect] -= verdict.step
         self._history.append(intervals[recorded:stop])
         if stop > start:
             stretches.append(Stretch(stamps[start:stop], step))
@@ -99,18 +107,18 @@ class GapFinder:
         self._held = stamps[stop:]
         return stretches
 
-    def _step(self, intervals: Array, final: bool) -> float | None:
-        """The lasting shift at the first interval: 0 if there is none, None if it is too soon."""
+    def _judge(self, intervals: Array, final: bool) -> _Verdict | None:
+        """What the first interval means; None if it is too soon to say."""
         habits, period = self.habits, self.period
         if habits.computed:
-            return float(intervals[0]) - period
+            return _Verdict(float(intervals[0]) - period)
         before = self._recent()[-math.ceil(habits.hold / period) :] - period
         floor = -np.cumsum(before[::-1]).max(initial=0.0)  # relative to the last sample's level
         longest = math.ceil(LONGEST_HOLD / period)
         levels = np.cumsum(intervals[:longest] - period) - floor
         forward = intervals[0] > period
         if not forward and levels[0] > -habits.tolerance:
-            return 0.0
+            return _Verdict(0.0)
         # A backlog brings many samples in little time, so the wait is counted by the stamps.
         elapsed = levels - levels[0] + np.arange(len(levels)) * period
         waited = np.flatnonzero(elapsed >= habits.hold)
@@ -122,8 +130,9 @@ class GapFinder:
             previous = levels[elapsed <= elapsed[-1] - habits.hold].min(initial=math.inf)
             catching_up = levels.min() < previous - habits.tolerance / 2
         step = float(levels[:count].min() if forward else late)
+        backlog = int(np.argmax(levels < step + habits.tolerance / 2)) + 1 if forward else 1
         if forward and step < habits.tolerance:
-            return 0.0
+            return _Verdict(0.0, backlog)
         if final or len(levels) == longest or (len(waited) and not catching_up):
-            return step if abs(step) >= habits.tolerance else 0.0
+            return _Verdict(step if abs(step) >= habits.tolerance else 0.0, backlog)
         return None

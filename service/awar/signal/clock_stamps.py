@@ -73,7 +73,7 @@ def learn_habits(intervals: Array, period: float, nominal_period: float) -> Habi
     pause = scatter = 0.0
     if len(excess) >= 4:
         pause = float(np.median(excess))
-        scatter = float(np.median(np.abs(excess - pause)))
+        scatter = float(np.median(np.abs(excess - pause))) * (1 + 2 / math.sqrt(len(excess)))
     return Habits(
         computed=False,
         pause=max(pause, 0.0),

@@ -1,0 +1,70 @@
+"""`awar replay`: a recording in place of a headset."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from awar.cli import options
+from awar.cli.common import printable, say
+from awar.cli.streams import LslNetwork
+
+
+def replay(
+    file: Annotated[Path, typer.Argument(help="A recording in any format that `inspect` reads.")],
+    speed: Annotated[float, typer.Option(help="Times faster than real time.")] = 1.0,
+    loop: Annotated[bool, typer.Option("--loop", help="Start again at the end.")] = False,
+    name: Annotated[
+        str | None, typer.Option(help="Of the EEG stream; the markers' is NAME-markers.")
+    ] = None,
+    wait: Annotated[
+        float, typer.Option(min=0, help="Seconds to wait for a listener before playing anyway.")
+    ] = 15.0,
+    lsl_network: LslNetwork = False,
+    names: options.Names = None,
+    keep: options.Keep = None,
+    unit: options.Unit = None,
+    sfreq: options.Sfreq = None,
+    eeg_stream: options.EegStream = None,
+    marker_stream: options.MarkerStream = None,
+    marker_channel: options.MarkerChannel = None,
+    time_column: options.TimeColumn = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+) -> None:
+    """Stream a recording's EEG and markers over LSL, as a headset would."""
+    from awar.acquisition.files import read_recording
+    from awar.acquisition.lsl import configure_lsl
+    from awar.acquisition.replay import Replay
+
+    configure_lsl(lsl_network)
+    chosen = options.read_options(
+        names,
+        keep,
+        unit,
+        sfreq,
+        eeg_stream,
+        marker_stream,
+        marker_channel,
+        time_column,
+        encoding,
+        decimal,
+    )
+    recording = read_recording(file, chosen)
+    name = f"replay-{printable(file.stem)}" if name is None else name
+    player = Replay(recording, name, speed=speed, loop=loop, wait=wait)
+    with suppress(KeyboardInterrupt), player:
+        say(
+            f"Replaying {file.name}: {len(recording.samples) / recording.sfreq:.0f} s"
+            f" at {speed:g} times real time.\n"
+            f"  EEG:      {player.eeg.name!r}, {len(recording.channels)} channels"
+            f" at {recording.sfreq:g} Hz\n"
+            f"  Markers:  {player.markers.name!r}, {len(recording.markers)} of them\n"
+            + "".join(f"  Note:     {notice.message}\n" for notice in recording.notices)
+            + (f"It plays once a program listens, or in {wait:g} s. " if wait else "")
+            + "Press Ctrl-C to stop."
+        )
+        while not player.finished(0.25):
+            pass
+        say("The recording has ended.")

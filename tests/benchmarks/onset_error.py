@@ -1,0 +1,26 @@
+"""How far markers land from the truth over five separate hours of simulated stamps.
+
+Run: python -m tests.benchmarks.onset_error
+"""
+
+import numpy as np
+
+from tests.senders import ORDINARY_SENDERS, markers_every, receive, send
+
+SEEDS = 5
+
+if __name__ == "__main__":
+    print("| Sender | Allowed, ms | Median, ms | Worst, ms | Unplaced | False gaps |")
+    print("|---|---|---|---|---|---|")
+    for name, sender in ORDINARY_SENDERS.items():
+        errors, unplaced, gaps = [], 0, 0
+        for seed in range(SEEDS):
+            sent = send(3600, **sender, seed=seed)
+            markers = markers_every(0.2, sent)
+            received = receive(sent, markers)
+            errors.extend(1000 * np.abs(placed := received.errors(sent)))
+            unplaced += len(markers) - len(placed)
+            gaps += len(received.run_starts) - 1
+        allowed = max(5, 1000 / sender["nominal"])
+        figures = f"{allowed:.0f} | {np.median(errors):.2f} | {max(errors):.1f}"
+        print(f"| {name} | {figures} | {unplaced} | {gaps} |")

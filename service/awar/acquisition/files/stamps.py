@@ -61,7 +61,7 @@ def rough_period(stamps: Array) -> float:
     size, usual = 512, 0.0
     while usual == 0:
         stretches = np.array_split(np.abs(steps), max(len(steps) // size, 1))
-        usual = float(np.quantile([part.max() for part in stretches], 0.5, method="lower"))
+        usual = float(np.quantile([part.max() for part in stretches], 0.25, method="lower"))
         size *= 4
     if len(steps) < 2048 and np.quantile(steps, 0.25) > 0:  # too short for several stretches
         usual = min(usual, 20 * float(np.median(steps)))
@@ -81,15 +81,15 @@ def fit_timeline(stamps: Array, declared: float | None, given: float | None) -> 
         return None
     window = max(round(WINDOW / period), 4)
     lateness = stamps - index * period
-    bursty = _is_bursty(lateness, window, period)
-    centres, levels = _levels(lateness, window, bursty)
+    one_sided = _is_one_sided(lateness, window, period)
+    centres, levels = _levels(lateness, window, one_sided)
     if len(levels) > 4:
-        period += float(np.median(np.diff(levels) / np.diff(centres)))
+        period += float(np.quantile(np.diff(levels) / np.diff(centres), 0.3))  # below any dropout
     for _ in range(2):  # better runs give a better period, and the other way round
         lateness = stamps - index * period
         starts = _run_starts(lateness, window, period)
         runs = np.split(lateness, starts)
-        period += _drift(runs, window, bursty)
+        period += _drift(runs, window, one_sided)
     if not period > 0:
         return None
     nominal = given or declared or _round_rate(1 / period)
@@ -100,7 +100,9 @@ def fit_timeline(stamps: Array, declared: float | None, given: float | None) -> 
     if abs(period - 1 / nominal) <= min(doubt, 0.1 * period) + 1e-9 * period:
         period = 1 / nominal
     runs = np.split(stamps - index * period, starts)
-    times = origin + index * period + np.concatenate([_smooth(run, window, bursty) for run in runs])
+    times = (
+        origin + index * period + np.concatenate([_smooth(run, window, one_sided) for run in runs])
+    )
     sfreq = nominal if period == 1 / nominal else 1 / period
     if given and abs(sfreq / given - 1) > 2 * NEAR:
         message = f"The time stamps show {sfreq:.5g} Hz, but --sfreq makes it {given:g} Hz."
@@ -135,23 +137,28 @@ def _windows(values: Array, window: int) -> list[Array]:
 
 
 def _spread(lateness: Array, window: int) -> float:
-    return float(np.median([np.ptp(part) for part in _windows(lateness, window)]))
+    """How far lateness usually falls within a window. Dropouts never make it fall."""
+    falls = [(np.maximum.accumulate(part) - part).max() for part in _windows(lateness, window)]
+    return float(np.median(falls))
 
 
-def _is_bursty(lateness: Array, window: int, period: float) -> bool:
-    """Whether samples were held back and stamped together: a rare rise, then many falls."""
-    votes = [
-        (steps < -period / 2).sum() > 2 * (steps > period / 2).sum() + 1
-        for steps in _windows(np.diff(lateness), window)
-    ]
+def _is_one_sided(lateness: Array, window: int, period: float) -> bool:
+    """Whether stamps err by being late, so that the earliest are the true ones."""
+    votes = []
+    for part in _windows(lateness, window):
+        steps = np.diff(part)
+        # Samples held back and stamped together show as a rare rise and many falls.
+        bursts = (steps < -period / 2).sum() > 2 * (steps > period / 2).sum() + 1
+        low, middle, high = np.quantile(part, [0.05, 0.5, 0.95])
+        votes.append(bursts or high - middle > 2 * (middle - low) + 0.002)
     return bool(np.mean(votes) > 0.5)
 
 
-def _levels(lateness: Array, window: int, bursty: bool) -> tuple[Array, Array]:
-    """Each window's centre and true lateness. Of a burst, only the last sample is on time."""
+def _levels(lateness: Array, window: int, one_sided: bool) -> tuple[Array, Array]:
+    """Each window's centre and true lateness."""
     parts = _windows(lateness, window)
     sizes = np.array([len(part) for part in parts])
-    levels = [part.min() if bursty else np.median(part) for part in parts]
+    levels = [part.min() if one_sided else np.median(part) for part in parts]
     return sizes.cumsum() - (sizes + 1) / 2, np.array(levels)
 
 
@@ -163,9 +170,9 @@ def _run_starts(lateness: Array, window: int, period: float) -> list[int]:
         if lateness[after] < lateness[max(after - 2 * window, 0) : after].min() - SHORTEST_RESET
     ]
     lows = np.array([part.min() for part in _windows(lateness, window)])
-    noise = float(np.quantile(np.abs(np.diff(lows)), 0.4)) if len(lows) > 4 else 0.0
+    noise = float(np.quantile(-np.diff(lows), 0.7)) if len(lows) > 4 else 0.0
     spread = _spread(lateness, window)
-    least = max(SHORTEST_GAP, 0.75 * period, 10 * noise, spread / 4)
+    least = max(SHORTEST_GAP, 0.75 * period, 10 * noise, spread / 3)
     starts = list(resets)
     for start, part in zip([0, *resets], np.split(lateness, resets), strict=True):
         starts += [start + gap for gap in _gaps(part, window, memory, least, least + spread)]
@@ -177,14 +184,14 @@ def _gaps(lateness: Array, window: int, memory: int, least: float, sure: float) 
     jumps = np.flatnonzero(np.diff(lateness) > least / 4) + 1
     ahead = _lowest_ahead(lateness, window)[jumps]
     rises = ahead - _lowest_ahead(lateness[::-1], window)[::-1][jumps - 1]
-    jumps, ahead, rises = (values[rises > least] for values in (jumps, ahead, rises))
+    jumps, ahead = jumps[rises > least], ahead[rises > least]
     gaps = [0]
     for number, after in enumerate(jumps.tolist()):
         before = lateness[max(after - window, gaps[-1]) : after].min()
         rise = ahead[number] - before
         if rise <= least or lateness[after : after + memory].min() - before < rise / 2:
             continue
-        rivals = rises[number : np.searchsorted(jumps, after + window)]
+        rivals = ahead[number : np.searchsorted(jumps, after + window / 2)] - before
         well_measured = min(after - gaps[-1], len(lateness) - after) >= window / 2
         if rise > sure or (well_measured and rise >= 0.7 * rivals.max()):
             gaps.append(after)
@@ -201,12 +208,12 @@ def _lowest_ahead(values: Array, window: int) -> Array:
     return lowest
 
 
-def _drift(runs: list[Array], window: int, bursty: bool) -> float:
+def _drift(runs: list[Array], window: int, one_sided: bool) -> float:
     """The slope of lateness within runs, from windows that are half a run apart."""
     slopes, spans = [], []
     for run in runs:
-        size = window if bursty else min(window, max(len(run) // 4, 1))
-        centres, levels = _levels(run, size, bursty)
+        size = window if one_sided else min(window, max(len(run) // 4, 1))
+        centres, levels = _levels(run, size, one_sided)
         if lag := len(levels) // 2:
             span = centres[lag:] - centres[:-lag]
             slopes.append(np.median((levels[lag:] - levels[:-lag]) / span))
@@ -214,9 +221,9 @@ def _drift(runs: list[Array], window: int, bursty: bool) -> float:
     return float(np.average(slopes, weights=np.square(spans))) if slopes else 0.0
 
 
-def _smooth(lateness: Array, window: int, bursty: bool) -> Array:
+def _smooth(lateness: Array, window: int, one_sided: bool) -> Array:
     """A running median, which follows a clock that wanders."""
-    centres, levels = _levels(lateness, window, bursty)
+    centres, levels = _levels(lateness, window, one_sided)
     padded = np.pad(levels, SMOOTHING, constant_values=np.nan)
     smooth = np.nanmedian(sliding_window_view(padded, 2 * SMOOTHING + 1), axis=1)
     return np.interp(np.arange(len(lateness)), centres, smooth)

@@ -71,10 +71,5 @@ def _data_rows(path: Path, shape: Shape, joins: list[int]) -> Iterator[Row]:
                     raise truncated(path, f"its last {detail}")
                 raise InputError(f"In {path.name}, {detail}.", "Mend or remove that line.")
             cells = (cells + [""] * width)[:width]
-        if any("\n" in cell and cell.count(shape.separator) >= width - 1 for cell in cells[-1:]):
-            raise InputError(
-                f"In {path.name}, a quote in line {line} is not closed, and swallows other rows.",
-                "Close or remove the quote.",
-            )
         count += 1
         yield line, cells

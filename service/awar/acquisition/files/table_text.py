@@ -13,6 +13,7 @@ from pathlib import Path
 from awar.acquisition.files.guards import check_size, damaged
 from awar.acquisition.files.table_numbers import is_missing, is_number
 from awar.errors import InputError, Notice
+from awar.limits import MAX_CHANNELS
 from awar.signal.units import parse_unit
 
 Row = tuple[int, list[str]]  # line number, cells
@@ -53,11 +54,11 @@ def read_rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            if len(cells) > 1 or not cells or "\n" not in cells[0].strip():
-                if any(map(str.strip, cells)):
-                    yield line, cells
-            else:
+            # A quoted cell may hold a line break, but not rows of numbers.
+            if reader.line_num > line and any(_holds_rows(cell, separator) for cell in cells):
                 raise csv.Error("a quote is not closed")
+            if any(map(str.strip, cells)):
+                yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
         raise damaged(path, f"the row at line {line} cannot be split ({error})") from error
@@ -66,12 +67,14 @@ def read_rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
 def find_shape(path: Path, encoding: str | None, notices: list[Notice]) -> Shape:
     encoding = _checked(encoding) if encoding else _detect_encoding(path, notices)
     separator = _detect_separator(path, encoding)
-    head = list(islice(read_rows(path, encoding, separator), HEAD_LINES))
+    head = []
+    for line, cells in islice(read_rows(path, encoding, separator), HEAD_LINES):
+        check_size(path, 1, len(trimmed(cells)))
+        head.append((line, cells[: MAX_CHANNELS + 1]))
     body = [cells for _, cells in head if _count_numbers(cells) and not is_comment(cells)]
     body = body[len(body) // 2 :][-BODY_LINES:]
     votes = Counter(i for cells in body for i, cell in enumerate(cells) if is_number(cell))
     numeric = sorted(i for i, count in votes.items() if 2 * count > len(body))
-    check_size(path, 1, max(len(numeric), 1))
 
     def share(cells: list[str], wanted: bool) -> float:
         """Of the numeric columns, how many hold numbers, or else how many hold text."""
@@ -113,7 +116,6 @@ def find_shape(path: Path, encoding: str | None, notices: list[Notice]) -> Shape
     if not sample:
         raise InputError(f"{path.name} holds no samples.", "Give a recording of EEG.")
     width = max(width, len(header))
-    check_size(path, 1, width)
     preamble = [cells for _, cells in head[:top]]
     return Shape(
         encoding,
@@ -136,6 +138,11 @@ def trimmed(cells: list[str]) -> list[str]:
     while end and not cells[end - 1].strip():
         end -= 1
     return cells[:end]
+
+
+def _holds_rows(cell: str, separator: str) -> bool:
+    later = cell.splitlines()[1:3]
+    return any(sum(map(is_number, line.split(separator))) > 1 for line in later)
 
 
 def _padded(cells: list[str], width: int) -> list[str]:
@@ -225,7 +232,7 @@ def _detect_encoding(path: Path, notices: list[Notice]) -> str:
 def _detect_separator(path: Path, encoding: str) -> str:
     """The one under which most of the text is numbers."""
     filled = (line for line in _lines(path, encoding) if line.strip(' \t\n;,|"'))
-    lines = [line[:20_000] for line in islice(filled, HEAD_LINES)][-BODY_LINES:]
+    lines = [line[:1000] for line in islice(filled, HEAD_LINES)][-BODY_LINES:]
 
     def score(separator: str) -> tuple[int, int]:
         rows = [
@@ -233,8 +240,9 @@ def _detect_separator(path: Path, encoding: str) -> str:
         ]
         return sum(map(_count_numbers, rows)), sum(map(len, rows))
 
-    best = max(SEPARATORS, key=score)
-    numbers, cells = score(best)
+    scores = {separator: score(separator) for separator in SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    numbers, cells = scores[best]
     spaced = score(SPACES)
     is_single = cells <= 1.5 * len(lines)
     return SPACES if spaced[0] > 2 * numbers or (is_single and spaced > (numbers, cells)) else best

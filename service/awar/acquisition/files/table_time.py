@@ -11,6 +11,7 @@ from awar.acquisition.files.stamps import fit_timeline, rough_period
 from awar.acquisition.files.table_cells import Cells
 from awar.acquisition.files.table_numbers import parse_clock
 from awar.errors import InputError, Notice
+from awar.signal.clock import unix_unit
 from awar.signal.epochs import Array
 
 _TIME = re.compile(
@@ -24,7 +25,6 @@ _RATE = re.compile(
     r"[ :=,;\t]+(?:eeg_)?(\d+(?:\.\d+|,\d{1,2}\b)?)(?![,.]?\d)( ?khz)?",
     re.I,
 )
-UNIX_YEARS = (9e8, 4e9)  # 1998 to 2096
 HALF_DAY = 43_200  # clocks of 12 and of 24 hours both wrap at a multiple of this
 
 
@@ -133,12 +133,11 @@ def _unix_tick(values: Array) -> float | None:
     values = values[np.isfinite(values)]
     if len(values) < 2 or np.mean(np.diff(values) >= 0) < 0.7:
         return None
-    for tick in (1, 1e-3, 1e-6, 1e-9):
-        if UNIX_YEARS[0] < np.median(values) * tick < UNIX_YEARS[1]:
-            return tick if 0 < rough_period(values) * tick < 1.5 else None
-    return None
+    tick = unix_unit(float(np.median(values)))
+    return tick if tick and 0 < rough_period(values) * tick < 1.5 else None
 
 
 def _is_seconds(values: Array) -> bool:
     steps = np.diff(values)
-    return len(steps) > 8 and np.mean(steps > 0) > 0.98 and np.median(steps) < 1 / limits.MIN_SFREQ
+    rising = len(steps) > 8 and np.mean(steps > 0) > 0.98
+    return bool(rising and np.median(steps) < 1 / limits.MIN_SFREQ)

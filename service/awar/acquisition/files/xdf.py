@@ -127,6 +127,9 @@ def _add_markers(
         message = f"Markers are taken from {chosen.name}. --marker-stream can choose: {others}."
         contents.notices.append(Notice("marker_stream_chosen", message))
     contents.markers, contents.unplaced = timeline.place(*events(chosen, options.marker_channel))
+    if any("\ufffd" in marker.text for marker in contents.markers):
+        message = "Some markers are not UTF-8. Each unreadable byte shows as \ufffd."
+        contents.notices.append(Notice("marker_encoding", message))
 
 
 def _examples(texts: list[str]) -> list[str]:

@@ -93,6 +93,12 @@ def test_held_out_epochs_are_the_later_ones_and_teach_nothing(run):
     assert aupc["held-out"] < 0.55
 
 
+def test_the_report_says_when_the_runs_cannot_differ(run, reference, tmp_path):
+    run(f"{PAIR} --source-size 150 --methods awar-rls --held-out 0")
+    assert "Lower --source-size" in (tmp_path / "awar-study/report.html").read_text("utf-8")
+    assert "Lower --source-size" not in (reference / "report.html").read_text("utf-8")
+
+
 def test_a_seed_repeats_exactly_in_any_number_of_processes(run, reference, tmp_path):
     run(f"{PAIR} --out other --seed 1")
     try:
@@ -138,7 +144,7 @@ def test_sweeps_change_one_parameter_at_a_time(run, tmp_path):
     plain, swept = summary["aupc"].iloc[0], summary.iloc[1:]
     assert swept["parameter"].tolist() == ["sigma"] * 2 + ["lambda"] * 2 + ["components"] * 2
     assert (swept["aupc"] == plain).tolist() == [True, False, True, False, False, True]
-    assert (tmp_path / "awar-study/report.html").read_text().count("<img") == 2
+    assert (tmp_path / "awar-study/report.html").read_text("utf-8").count("<img") == 2
 
 
 def test_a_manifest_with_groups_whose_names_stay_text(run, tmp_path):
@@ -158,7 +164,7 @@ def test_a_manifest_with_groups_whose_names_stay_text(run, tmp_path):
         new = "old_raw.fif"
     """)
     run("study.toml")
-    with (tmp_path / "awar-study/areas.csv").open(newline="") as stream:
+    with (tmp_path / "awar-study/areas.csv").open(encoding="utf-8", newline="") as stream:
         assert {row["subject"] for row in csv.DictReader(stream)} == {f"'{HOSTILE}", "NA", "007"}
     tests = pd.read_csv("awar-study/tests.csv").query("test == 'friedman' and scoring == 'pool'")
     assert tests[["group", "unit", "n"]].to_numpy().tolist() == [
@@ -166,7 +172,7 @@ def test_a_manifest_with_groups_whose_names_stay_text(run, tmp_path):
         ["all pairs", "subject", 3],
         [f"'{HOSTILE}", "run", 3],
     ]
-    page = (tmp_path / "awar-study/report.html").read_text()
+    page = (tmp_path / "awar-study/report.html").read_text("utf-8")
     assert "<script" not in page
     assert "://" not in page
     assert HOSTILE in html.unescape(page)
@@ -179,11 +185,11 @@ def test_earlier_results_are_kept_unless_they_are_to_be_replaced(run, tmp_path):
     earlier.write_text("earlier")
     with pytest.raises(AwarError, match="--overwrite"):
         run(PAIR)
-    assert earlier.read_text() == "earlier"
+    assert earlier.read_text("utf-8") == "earlier"
     with pytest.raises(AwarError, match="Cannot write"):
         run(f"{PAIR} --out {earlier}")
     run(f"{PAIR} --overwrite --runs 1 --held-out 0")
-    assert earlier.read_text().startswith("<!doctype html>")
+    assert earlier.read_text("utf-8").startswith("<!doctype html>")
 
 
 @pytest.mark.parametrize(

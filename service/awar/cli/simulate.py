@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from awar.cli.common import say
+
 
 def simulate(
     headset: Annotated[
@@ -30,7 +32,12 @@ def simulate(
         str | None, typer.Option(help="Name of the EEG stream, instead of the device's own.")
     ] = None,
     lsl_network: Annotated[
-        bool, typer.Option("--lsl-network", help="Let other machines find the streams.")
+        bool,
+        typer.Option(
+            "--lsl-network",
+            envvar="AWAR_LSL_NETWORK",
+            help="Let other machines find the streams.",
+        ),
     ] = False,
 ) -> None:
     """Stream a simulated person's EEG and markers over LSL, with a real device's quirks."""
@@ -43,8 +50,8 @@ def simulate(
     if stimuli is not None:
         write_stimuli(stimuli, by_code=device.marker_form == "code")
     with suppress(KeyboardInterrupt), source:
-        typer.echo(
-            f"Streaming a simulated {device.name}.\n"
+        say(
+            f"Streaming a simulated {device.name} headset.\n"
             f"  EEG:      {source.eeg.name!r}, {len(device.sites)} channels at {device.sfreq} Hz\n"
             f"  Sites:    {','.join(device.sites)}\n"
             f"  Markers:  {source.markers.name!r}, one every {interval:g} s\n"

@@ -8,12 +8,13 @@ from typing import Any, Self
 
 import numpy as np
 
+from awar.acquisition.lsl import lsl
+from awar.acquisition.outlet import open_outlet
 from awar.acquisition.simulation.amplifier import Amplifier
 from awar.acquisition.simulation.headsets import Headset, find_headset
 from awar.acquisition.simulation.session import Session
 from awar.acquisition.simulation.stimuli import CODES, card_name
 from awar.acquisition.sink import StreamChoice
-from awar.errors import ConflictError
 from awar.signal.epochs import Array
 from awar.signal.layout import ChannelInfo
 
@@ -50,13 +51,7 @@ class SimulatedHeadset:
         """Open the outlets and begin to send. Nothing happens if that is done already."""
         if self._thread is not None:
             return
-        try:
-            self._outlets = self._open()
-        except RuntimeError as error:
-            raise ConflictError(
-                f"LSL could not open an outlet for {self.eeg.name!r}.",
-                "Close other programs that stream, or widen PortRange in the LSL configuration.",
-            ) from error
+        self._outlets = self._open()
         self._stop.clear()
         self._thread = threading.Thread(target=self._run, name="simulated headset", daemon=True)
         self._thread.start()
@@ -93,19 +88,18 @@ class SimulatedHeadset:
         ]
 
     def _run(self) -> None:
-        import pylsl
-
         device, (eeg, markers, *sides) = self.device, self._outlets
+        clock = lsl().local_clock
         period = 1 / (device.sfreq * (1 + device.rate_error))
         waiting = np.empty((0, len(declared_channels(device))))
         stimuli: deque[tuple[float, int]] = deque()
-        start, unix_start = pylsl.local_clock(), time.time()
+        start, unix_start = clock(), time.time()
         clock_shift = unix_start - start if device.unix_clock else 0.0
         amplifier = Amplifier(device, copy.deepcopy(self._session))  # a restart begins afresh
         n_made = n_sent = 0
 
         def sleep_until(moment: float) -> bool:
-            return not self._stop.wait(max(moment - pylsl.local_clock(), 0))
+            return not self._stop.wait(max(moment - clock(), 0))
 
         while True:
             # Stamps follow this schedule, so a busy machine delays chunks without bending time.
@@ -149,9 +143,7 @@ def _outlet(
     format: str,
     unwrapped: bool = False,
 ) -> Any:
-    import pylsl
-
-    info = pylsl.StreamInfo(
+    info = lsl().StreamInfo(
         stream.name, stream.type, len(channels), sfreq, format, stream.source_id
     )
     desc = info.desc()
@@ -164,7 +156,7 @@ def _outlet(
             for key, value in (("type", channel.type), ("unit", channel.unit)):
                 if value:
                     node.append_child_value(key, value)
-    return pylsl.StreamOutlet(info, max_buffered=30)
+    return open_outlet(info)
 
 
 def _stamps(device: Headset, times: Array, pushed: float) -> Array:

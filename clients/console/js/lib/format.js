@@ -1,0 +1,13 @@
+export const number = (value) => value.toLocaleString("en");
+export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
+export const percent = (share) => `${Math.round(share * 100)}%`;
+export const hertz = (rate) => `${+rate.toFixed(1)} Hz`;
+export const signed = (value) => `${value}`.replace("-", "−");
+export const milliseconds = (seconds) => `${signed(Math.round(seconds * 1000))} ms`;
+export const words = (code) => code.replaceAll("_", " ");
+export const duration = (seconds) =>
+  seconds < 120 ? `${Math.round(seconds)} s` : `${Math.round(seconds / 60)} min`;
+export const date = (iso) =>
+  new Date(iso).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+export const naturally = new Intl.Collator("en", { numeric: true }).compare;
+export const markerText = (marker) => (marker.trim() ? marker : "(blank marker)");

@@ -1,0 +1,171 @@
+import { addressOf, ApiError, post, withToken } from "../lib/api.js";
+import { h, show } from "../lib/dom.js";
+import { date, number, percent } from "../lib/format.js";
+import { go, links } from "../lib/router.js";
+import { action, button, card, facts, link } from "../parts/controls.js";
+import { deleteCalibration, deleteSubject } from "../parts/deleting.js";
+import { icon } from "../parts/icons.js";
+import { modelName } from "../parts/model.js";
+import { outboxOf } from "../state/outbox.js";
+
+const EXPORTS = [
+  ["signal", "Signal (FIF)", "n_epochs"],
+  ["labels", "Labels (CSV)", "n_epochs"],
+  ["predictions", "Predictions (CSV)", "n_predictions"],
+];
+const UNSENT = { cause: "Some answers are still on their way.", remedy: "Try again in a moment." };
+
+/** The heading for this state, and its ways on as [button, explanation, route, body]. */
+function waysOn({ kind, frozen, listening, model_version }) {
+  if (kind === "import") return ["An imported source", []];
+  const resume = ["Resume labelling", "Ask for more labels and go on learning.", "resume", {}];
+  if (kind === "offline") {
+    const text = "The model gives every epoch of the file a predicted label.";
+    return frozen ? ["Finished", [resume]] : ["Done labelling?", [["Finish", text, "finish", {}]]];
+  }
+  const stop = (name) => [
+    name,
+    "Recording and predictions end.",
+    "finish",
+    { keep_serving: false },
+  ];
+  if (!frozen) {
+    const text = "The model is frozen. Recording and predictions go on.";
+    const serve = ["Finish and keep serving", text, "finish", { keep_serving: true }];
+    return ["Done labelling?", [model_version > 0 && serve, stop("Finish and stop")]];
+  }
+  if (listening) return ["Serving the frozen model", [resume, stop("Stop serving")]];
+  const serve = [
+    "Serve again",
+    "Listen to the headset, with the frozen model.",
+    "resume",
+    { frozen: true },
+  ];
+  return ["Finished", [model_version > 0 && serve, resume]];
+}
+
+function summary(status) {
+  const { value, low, high } = status.model?.accuracy ?? {};
+  return [
+    ["Started", date(status.created)],
+    ["Epochs", number(status.n_epochs)],
+    ["Labels", number(status.n_labels)],
+    status.kind !== "import" && ["Latest", modelName(status)],
+    value && ["Estimated accuracy", `${percent(value)} (${percent(low)} to ${percent(high)})`],
+  ];
+}
+
+function stateCard(live, signal) {
+  const [title, about, ways] = [h("span"), h("div"), h("div.ways")];
+  const element = card("state", title, null, about, ways);
+
+  async function take(route, body) {
+    // Finishing freezes the labels, and would refuse those that come after it.
+    if (outboxOf(live.path).waiting.length) throw new ApiError(409, UNSENT);
+    const status = await post(`${live.path}/${route}`, body);
+    live.setStatus(status);
+    if (status.frozen) element.closest("main")?.focus();
+    else go(links.open(status));
+  }
+  const way = ([name, text, route, body], index) =>
+    h(
+      "div.way",
+      action(!index && !live.status.frozen && "primary", () => take(route, body), name),
+      h("p.muted", text),
+    );
+
+  function render() {
+    const [heading, found] = waysOn(live.status);
+    show(title, heading);
+    show(about, summary(live.status), facts);
+    show(ways, found.filter(Boolean), (all) => all.map(way));
+  }
+  live.watch(["status"], render, signal);
+  return element;
+}
+
+function nextCard(live, signal) {
+  const text = h("p.muted");
+  const { subject } = live.status;
+  function render() {
+    const { target, nontarget } = live.status.label_counts;
+    const carries = `These labels carry over. Next time ${subject} starts from here, on this headset or another.`;
+    show(
+      text,
+      target && nontarget
+        ? carries
+        : "With labels of both classes, this would carry over to next time.",
+    );
+  }
+  live.watch(["status"], render, signal);
+  return card(
+    "",
+    "Next time",
+    null,
+    text,
+    h("div.row", link("", links.setup(subject), icon("plus"), "Set up another headset")),
+  );
+}
+
+function exportCard(live, signal) {
+  const downloads = h("div.row");
+  const download = ([part, name]) =>
+    h(
+      "a.button",
+      { href: withToken(addressOf(`${live.path}/export/${part}`)), download: true },
+      icon("download"),
+      name,
+    );
+  const render = () =>
+    show(
+      downloads,
+      EXPORTS.filter(([, , needed]) => live.status[needed]),
+      (parts) =>
+        parts.length ? parts.map(download) : h("p.muted", "There is nothing to export yet."),
+    );
+  live.watch(["status"], render, signal);
+  const text = "MNE opens the signal with its annotations. A download takes a moment to begin.";
+  return card("", "Export", null, h("p.muted", text), downloads);
+}
+
+const programsCard = ({ path }) =>
+  card(
+    "",
+    "Predictions for your program",
+    h("a.muted", { href: "/docs" }, "API reference"),
+    facts([
+      ["HTTP", h("code", addressOf(`${path}/predictions`))],
+      ["LSL stream", h("code", "awar-predictions")],
+    ]),
+  );
+
+function deleteCard(live) {
+  const leave = () => go(links.calibrations);
+  const one = () => deleteCalibration(live.status, leave);
+  const all = () => deleteSubject(live.status.subject, leave);
+  const buttons = [
+    button("risky", one, icon("trash"), "Delete this calibration"),
+    button("risky", all, icon("trash"), "Delete the subject"),
+  ];
+  return card(
+    "",
+    "Delete",
+    null,
+    h("p.muted", "Both ask before they erase anything."),
+    h("div.row", buttons),
+  );
+}
+
+export function afterwardsTab(live, signal) {
+  const cards = [
+    stateCard,
+    nextCard,
+    exportCard,
+    live.status.kind !== "import" && programsCard,
+    deleteCard,
+  ];
+  return h(
+    "div.afterwards",
+    cards.map((build) => build && build(live, signal)),
+  );
+}

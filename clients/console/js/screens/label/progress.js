@@ -1,0 +1,75 @@
+import { predictionStrip } from "../../charts/predictions.js";
+import { h, list, show } from "../../lib/dom.js";
+import { number } from "../../lib/format.js";
+import { links } from "../../lib/router.js";
+import { coalesce } from "../../lib/timing.js";
+import { card, link } from "../../parts/controls.js";
+import { notice } from "../../parts/feedback.js";
+import { accuracyFigure, labelCounts, modelName, noPredictions } from "../../parts/model.js";
+import { thumbnail } from "../../parts/stimulus.js";
+import { pictureFinder } from "../../state/pictures.js";
+
+const N_PICKS = 8;
+const REST_MS = 200;
+
+/** What labelling has earned so far: the model, and what it makes of new stimuli. */
+export const progress = (live, _, signal) =>
+  h("div.progress", modelCard(live, signal), liveCard(live, signal));
+
+function modelCard(live, signal) {
+  const [name, accuracy, counts, advice] = [h("span.model-name"), h("div"), h("div"), h("div")];
+  function render() {
+    const { id, model, frozen, label_counts, class_names } = live.status;
+    show(name, modelName(live.status));
+    show(accuracy, model?.accuracy, accuracyFigure);
+    show(counts, [label_counts, class_names], () => labelCounts(live));
+    const shouldStop = model?.should_stop && !frozen;
+    const finish = () => link("small", links.calibration(id, "afterwards"), "Finish");
+    show(advice, shouldStop, () => shouldStop && notice("good", "You can stop.", "", finish()));
+  }
+  live.watch(["status"], render, signal);
+  return card("model", name, null, accuracy, counts, advice);
+}
+
+function liveCard(live, signal) {
+  const strip = predictionStrip();
+  const [total, heading, picks] = [
+    h("span.muted.n-predictions"),
+    h("p.muted.clip"),
+    h("div.picks"),
+  ];
+  const body = h("div.stack", strip.element, heading, picks);
+  const none = h("p.muted");
+  let slots = [];
+
+  const render = coalesce(() => {
+    const { predictions, status } = live;
+    body.hidden = !predictions.length;
+    none.hidden = !body.hidden;
+    show(none, noPredictions(status));
+    show(total, predictions.length ? number(predictions.at(-1).seq) : "");
+    show(heading, `Latest taken for ${live.nameOf("target")}`);
+
+    const open = predictions.filter((prediction) => !live.isSecret(prediction));
+    const asked = new Set(live.queries?.map(({ epoch_id }) => epoch_id));
+    strip.update(predictions.filter(({ epoch_id }) => !asked.has(epoch_id)));
+    const latest = open
+      .filter(({ label, marker }) => label === "target" && pictureOf(marker) !== undefined)
+      .slice(-N_PICKS);
+    // A new pick takes the place of the oldest, so that the others hold still.
+    const fresh = latest.filter((pick) => !slots.includes(pick));
+    slots = slots.map((pick) => (latest.includes(pick) ? pick : fresh.shift()));
+    slots = [...slots.filter(Boolean), ...fresh];
+    list(
+      picks,
+      slots,
+      ({ seq }) => seq,
+      ({ marker }) => thumbnail({ marker, picture: pictureOf(marker) }),
+    );
+  }, REST_MS);
+
+  const pictureOf = pictureFinder(live, render, signal);
+  live.watch(["prediction", "queries", "status"], render, signal);
+  const title = live.status.kind === "live" ? "Live predictions" : "Predictions";
+  return card("live", title, total, body, none);
+}

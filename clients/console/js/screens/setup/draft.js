@@ -1,0 +1,140 @@
+import { get, items, post, tolerate } from "../../lib/api.js";
+import { Emitter } from "../../lib/emitter.js";
+import { poll } from "../../lib/timing.js";
+import { choiceOf, keyOf, likelyEeg, likelyMarkers } from "./pairing.js";
+
+const MAX_SOURCES = 8;
+
+/** The calibration being set up. Emits streams, preview, person and sources. */
+export class Draft extends Emitter {
+  subject = "";
+  /** Null until the operator types one. */
+  typedHeadset = null;
+  streams = [];
+  hint = null;
+  eeg = null;
+  markers = null;
+  markerChannel = "";
+  /** The operator's corrections; null leaves the headset's remembered ones in force. */
+  override = null;
+  preview = null;
+  previewError = null;
+  #choseMarkers = false;
+  /** Null while the service's default holds. */
+  #sourceIds = null;
+
+  async load() {
+    [this.calibrations, this.sources] = await Promise.all([
+      items("/calibrations"),
+      items("/sources"),
+    ]);
+    this.emit("sources");
+  }
+
+  follow(signal) {
+    poll(() => this.#findStreams().catch(tolerate), 1000, signal);
+    poll(() => this.#look(), 400, signal);
+  }
+
+  /** The name that this stream's headset had last time, for this person if possible. */
+  get headset() {
+    const same = this.calibrations.filter(({ eeg }) => eeg && eeg.name === this.eeg?.name);
+    const last = same.find(({ subject }) => subject === this.subject) ?? same[0];
+    return this.typedHeadset || (last?.headset ?? this.eeg?.name ?? "");
+  }
+
+  get lastCalibration() {
+    return this.calibrations.find(
+      ({ subject, kind }) => subject === this.subject && kind !== "import",
+    );
+  }
+
+  get chosenSources() {
+    if (this.#sourceIds) return this.sources.filter(({ id }) => this.#sourceIds.has(id));
+    // As the service chooses: the newest, then the best labelled.
+    const own = this.sources.filter(({ subject }) => subject === this.subject);
+    const rarer = (source) => Math.min(source.n_targets, source.n_nontargets);
+    const older = own.splice(MAX_SOURCES / 2).sort((a, b) => rarer(b) - rarer(a));
+    return [...own, ...older].slice(0, MAX_SOURCES);
+  }
+
+  get hasRoomForSource() {
+    return this.chosenSources.length < MAX_SOURCES;
+  }
+
+  isThere(stream) {
+    return this.streams.some((other) => keyOf(other) === keyOf(stream));
+  }
+
+  setSubject(subject) {
+    this.subject = subject;
+    this.#sourceIds = null;
+    this.emit("person");
+    this.emit("sources");
+  }
+
+  setHeadset(name) {
+    this.typedHeadset = name;
+    this.emit("sources");
+  }
+
+  useSource(id, isUsed) {
+    this.#sourceIds = new Set(this.chosenSources.map((source) => source.id));
+    if (!isUsed) this.#sourceIds.delete(id);
+    else if (this.hasRoomForSource) this.#sourceIds.add(id);
+    this.emit("sources");
+  }
+
+  chooseEeg(stream) {
+    this.eeg = stream;
+    this.override = this.preview = this.previewError = null;
+    if (!this.#choseMarkers) this.markers = likelyMarkers(this.streams, stream);
+    for (const kind of ["streams", "preview", "person", "sources"]) this.emit(kind);
+  }
+
+  /** Null reads the EEG's own trigger channel. */
+  chooseMarkers(stream) {
+    this.markers = stream;
+    this.markerChannel = "";
+    this.#choseMarkers = true;
+    this.emit("streams");
+  }
+
+  streamsBody() {
+    const channel = this.markerChannel || undefined;
+    return {
+      eeg: choiceOf(this.eeg, this.streams, "eeg"),
+      markers: this.markers && { ...choiceOf(this.markers, this.streams, "markers"), channel },
+      headset: this.headset,
+      override: this.override,
+    };
+  }
+
+  body() {
+    const sources = this.#sourceIds ? [...this.#sourceIds] : undefined;
+    return { subject: this.subject, sources, ...this.streamsBody() };
+  }
+
+  async #findStreams() {
+    const found = await get("/streams");
+    // Streams that nothing tells apart are one choice; the preview says what to do about them.
+    this.streams = [...new Map(found.items.map((stream) => [keyOf(stream), stream])).values()];
+    this.hint = found.hint;
+    const likely = !this.isThere(this.eeg) && likelyEeg(this.streams, this.calibrations);
+    if (!this.isThere(this.markers) && this.markers) this.#choseMarkers = false;
+    if (likely) return this.chooseEeg(likely);
+    if (!this.#choseMarkers) this.markers = likelyMarkers(this.streams, this.eeg);
+    this.emit("streams");
+  }
+
+  async #look() {
+    let [preview, error] = [null, null];
+    if (this.isThere(this.eeg)) {
+      const body = this.streamsBody();
+      preview = await post("/preview", body).catch((found) => tolerate((error = found)));
+      if (JSON.stringify(body) !== JSON.stringify(this.streamsBody())) return;
+    }
+    [this.preview, this.previewError] = [preview, error];
+    this.emit("preview");
+  }
+}

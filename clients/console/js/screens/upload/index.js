@@ -1,0 +1,120 @@
+import { post } from "../../lib/api.js";
+import { fill, h } from "../../lib/dom.js";
+import { count, duration, hertz } from "../../lib/format.js";
+import { go, links } from "../../lib/router.js";
+import { button, field, textInput } from "../../parts/controls.js";
+import { openDialog } from "../../parts/dialog.js";
+import { attempt, notice, toast, warnings } from "../../parts/feedback.js";
+import { icon } from "../../parts/icons.js";
+import { ROLES_HINT, taskForm } from "../../parts/task-form.js";
+import { readingOptions } from "./reading.js";
+
+const WORDING = {
+  import: {
+    title: "Upload a labelled recording",
+    hint: "Choose the markers of each class. The recording then becomes a source.",
+    submit: "Add as a source",
+  },
+  offline: { title: "Calibrate a recording", hint: ROLES_HINT, submit: "Start labelling" },
+};
+const FORMATS = "XDF, FIF, EDF, BDF, BrainVision, EEGLAB, CSV or text, with any companion files";
+
+const fileSummary = ({ file_name, channels, sfreq, seconds, notices }) => [
+  notice(
+    "good",
+    file_name,
+    `${count(channels.length, "channel")} at ${hertz(sfreq)}, ${duration(seconds)}: ` +
+      `${channels.slice(0, 8).join(", ")}${channels.length > 8 ? ", …" : ""}`,
+  ),
+  warnings(notices),
+];
+
+function totalMarkers(files) {
+  const totals = new Map();
+  for (const [text, n] of files.flatMap(({ markers }) => Object.entries(markers))) {
+    totals.set(text, (totals.get(text) ?? 0) + n);
+  }
+  return Object.fromEntries(totals);
+}
+
+function outcome(imported) {
+  const sum = (key) => imported.reduce((total, file) => total + file[key], 0);
+  const isNew = imported.some((file) => file.outcome !== "unchanged");
+  const classes = `${count(sum("n_targets"), "target")} and ${count(sum("n_nontargets"), "non-target")}.`;
+  return notice("good", isNew ? "Source added:" : "Already a source:", classes);
+}
+
+/** Upload recordings: as sources (`import`), or to label one through queries (`offline`). */
+export function openUpload({ kind, subject = "", onImported }) {
+  const { title, hint, submit } = WORDING[kind];
+  const task = taskForm();
+  const [subjectInput, headsetInput] = [subject, ""].map((value) =>
+    textInput({ value, required: true }),
+  );
+  const [found, problems] = [h("div.alerts"), h("div", { role: "alert" })];
+  const picker = h("input", { type: "file", multiple: true, onchange: () => read(true) });
+  const pickerText = h("strong", "Choose files, or drop them here");
+  const readAgain = button("small", () => read(false), "Read again");
+  const reading = readingOptions(readAgain);
+  const details = h(
+    "div.stack",
+    { hidden: true },
+    h(
+      "div.columns",
+      field("Subject", subjectInput),
+      field("Headset it was recorded with", headsetInput),
+    ),
+    h("div", h("h3", "Markers"), h("p.hint", hint)),
+    task.markers.element,
+    kind === "offline" && task.fields,
+  );
+  let path = null;
+
+  async function send() {
+    path = null;
+    const form = new FormData();
+    for (const file of picker.files) form.append("files", file);
+    path = `/uploads/${(await post("/uploads", form)).id}`;
+  }
+
+  async function read(isNew) {
+    if (!picker.files.length || readAgain.ariaBusy) return;
+    details.hidden = submitButton.disabled = picker.disabled = true;
+    fill(pickerText, [...picker.files].map(({ name }) => name).join(", "));
+    fill(found, h("p.row.muted", { role: "status" }, h("span.spinner"), "Reading"));
+    let files = [];
+    async function inspect() {
+      if (isNew || !path) await send();
+      files = (await post(`${path}/inspect`, reading.values())).items;
+    }
+    await attempt(readAgain, inspect, problems);
+    if (!files.length && !problems.firstChild) {
+      fill(
+        problems,
+        notice("error", "These are only companion files.", "Add their .vhdr or .set."),
+      );
+    }
+    fill(found, files.map(fileSummary));
+    task.markers.setCounts(totalMarkers(files));
+    picker.disabled = false;
+    reading.element.hidden = !path;
+    reading.element.open = details.hidden = submitButton.disabled = !files.length;
+    (details.hidden ? picker : subjectInput.value ? headsetInput : subjectInput).focus();
+  }
+
+  async function onSubmit() {
+    const names = { subject: subjectInput.value.trim(), headset: headsetInput.value.trim() };
+    const body = { ...names, ...task.values(), kind, reading: reading.values() };
+    const imported = (await post(`${path}/import`, body)).items;
+    if (kind === "offline") {
+      return go(imported.length > 1 ? links.calibrations : links.open(imported[0]));
+    }
+    await onImported(names.subject, imported);
+    toast(outcome(imported));
+  }
+
+  const drop = h("label.drop", picker, icon("upload"), pickerText, h("span.hint", FORMATS));
+  const content = [drop, found, problems, reading.element, details];
+  const { submitButton } = openDialog({ title, kind: "wide", content, submit, onSubmit });
+  reading.element.hidden = submitButton.disabled = true;
+}

@@ -1,0 +1,45 @@
+import { get, tolerate } from "../../lib/api.js";
+import { fill, h, show } from "../../lib/dom.js";
+import { hertz, number, words } from "../../lib/format.js";
+import { poll } from "../../lib/timing.js";
+import { card, facts } from "../../parts/controls.js";
+import { warnings } from "../../parts/feedback.js";
+import { qualityBadge, signalView } from "../../parts/signal.js";
+import { isUrgent } from "../../parts/state.js";
+
+function origin({ eeg, markers, file_name, listening, channels, sfreq, dropped_markers }) {
+  const dropped = Object.entries(dropped_markers).map(([why, n]) => `${number(n)} ${words(why)}`);
+  return [
+    eeg ? ["EEG stream", eeg.name] : ["File", file_name],
+    eeg && ["Marker stream", markers?.name ?? "Trigger channel"],
+    ["Markers without an epoch", dropped.join(", ") || "None"],
+    !listening && sfreq && ["Rate", hertz(sfreq)],
+    !listening && channels.length > 0 && ["Channels", channels.join(", ")],
+  ];
+}
+
+export function signalCard(live, signal) {
+  const view = signalView();
+  const [quality, about, notes] = [h("div"), h("div"), h("div.alerts")];
+  view.element.hidden = true;
+
+  async function look() {
+    const isLive = live.status.listening && live.connection === "online";
+    const found = isLive && (await get(`${live.path}/signal`).catch(tolerate));
+    view.element.hidden = !found?.channels?.length;
+    if (!view.element.hidden) view.update(found);
+    fill(quality, !view.element.hidden && qualityBadge(found));
+  }
+  function render() {
+    const { status } = live;
+    show(about, origin(status), facts);
+    show(
+      notes,
+      status.notices.filter((notice) => !isUrgent(notice, status)),
+      warnings,
+    );
+  }
+  poll(look, 1000, signal);
+  live.watch(["status"], render, signal);
+  return card("signal-card", "Signal", quality, view.element, about, notes);
+}

@@ -150,6 +150,10 @@ def _parse(text: str) -> dict[str, str]:
 def _check(settings: dict[str, str]) -> None:
     for key, value in settings.items():
         name = key.rpartition(".")[2]
+        if key == "log.level":
+            value = value.partition(";")[0].strip()  # only numbers bear a trailing comment
+        if key == "multicast.IPv6MulticastGroup":
+            ipaddress.ip_address(f"FF02:{value}")
         if value not in ALLOWED_VALUES.get(key, (value,)):
             raise ValueError(f"{name} is {value!r}, not one of {', '.join(ALLOWED_VALUES[key])}")
         misspelt = name.isalpha() and difflib.get_close_matches(

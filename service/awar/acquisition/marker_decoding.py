@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from awar.acquisition.discovery import StreamSummary
 from awar.acquisition.sink import Block
 from awar.errors import InputError
 from awar.signal.epochs import Array
@@ -34,8 +35,9 @@ class StreamDecoder:
     Senders of both kinds declare the wrong rate, so the samples decide.
     """
 
-    def __init__(self, labels: Sequence[str], regular: bool, channel: str | None) -> None:
-        self._labels, self._regular = labels, regular
+    def __init__(self, stream: StreamSummary, labels: Sequence[str], channel: str | None) -> None:
+        self._labels, self._regular = labels, stream.sfreq > 0
+        self._one_hot = stream.type == "annotations" and stream.format != "string" and all(labels)
         self._channel = None if channel is None else find_channel(channel, labels)
         self._columns = range(len(labels)) if self._channel is None else [self._channel]
         self._decoders = [TriggerDecoder() for _ in self._columns]
@@ -61,6 +63,8 @@ class StreamDecoder:
         return [(onsets[index], float(times[index])) for index in sorted(onsets)]
 
     def _text(self, sample: Array) -> str:
+        if self._one_hot and self._channel is None and np.count_nonzero(sample) == 1:
+            return marker_text([self._labels[int(np.flatnonzero(sample)[0])]])
         return marker_text(sample.tolist(), self._channel, self._labels)
 
     def _repeats(self, values: Array, times: Array) -> bool:

@@ -54,7 +54,7 @@ class MarkerReader(Reader):
 
     def begin(self, inlet: Inlet) -> None:
         labels = [channel.label for channel in inlet.channels]
-        self._decoder = StreamDecoder(labels, inlet.stream.sfreq > 0, self.choice.channel)
+        self._decoder = StreamDecoder(inlet.stream, labels, self.choice.channel)
 
     def read(self, inlet: Inlet) -> bool:
         if self._decoder.sends_levels:

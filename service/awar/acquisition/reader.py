@@ -30,6 +30,7 @@ class Reader(ABC):
         self.silence = 0.0  # seconds since the last sample, or since subscribing
         self._heard = self._subscribed = self._check_due = 0.0
         self._away = False
+        self._abandoned: set[str] = set()  # uids of senders that hung
         self._tried: Sequence[Found] | None = None
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"lsl-{self.role}", daemon=True)
@@ -60,7 +61,10 @@ class Reader(ABC):
 
     def connect(self, streams: Sequence[Found]) -> None:
         """Subscribe to the chosen one among `streams`, or raise."""
-        found = choose(self.choice, self.role, self.candidates(streams), self.stream)
+        candidates = self.candidates(streams)
+        self._abandoned &= {found.summary.uid for found in streams}
+        fresh = [found for found in candidates if found.summary.uid not in self._abandoned]
+        found = self._choose(fresh) or self._choose(candidates)
         if found is None:
             raise absence(self.choice, [found.summary for found in streams])
         check_limits(found.summary, self.role)
@@ -157,16 +161,20 @@ class Reader(ABC):
         elif listed and self._away:
             inlet.lost = True  # after a long outage the old connection may be dead unnoticed
         if not self.connected and self._has_successor(inlet.stream):
+            self._abandoned.add(inlet.stream.uid)
             inlet.lost = True
 
     def _has_successor(self, stream: StreamSummary) -> bool:
         """A sender that hangs is usually started again, and its old connection never closes."""
         streams = self.candidates(self._discovery.latest())
-        others = [found for found in streams if found.summary.uid != stream.uid]
+        known = {stream.uid, *self._abandoned}
         try:
-            return choose(self.choice, self.role, others, stream) is not None
+            return self._choose([f for f in streams if f.summary.uid not in known]) is not None
         except AwarError:
             return False
+
+    def _choose(self, streams: Sequence[Found]) -> Found | None:
+        return choose(self.choice, self.role, streams, self.stream)
 
     def _loss(self, what: str) -> AwarError:
         return NotFoundError(

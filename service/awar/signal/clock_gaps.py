@@ -120,7 +120,9 @@ class GapFinder:
         if not forward and levels[0] > -habits.tolerance:
             return _Verdict(0.0)
         # A backlog brings many samples in little time, so the wait is counted by the stamps.
-        elapsed = levels - levels[0] + np.arange(len(levels)) * period
+        ordinary = period + habits.pause + habits.tolerance
+        elapsed = np.cumsum(np.clip(intervals[:longest], -habits.hold, ordinary))
+        elapsed -= elapsed[0]
         waited = np.flatnonzero(elapsed >= habits.hold)
         count = waited[0] if len(waited) else len(levels)
         early, late = levels[: (count + 1) // 2].min(), levels[count // 2 : count].min()

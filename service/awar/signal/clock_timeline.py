@@ -129,4 +129,9 @@ class Timeline:
         if not self._runs:
             self._first_time = run.time_of(0)
         self._runs.append(run)
+        while (
+            len(self._runs) > 1
+            and (self.end - self._runs[1].first) * self.period > MAX_MARKER_DELAY
+        ):
+            self._runs.popleft()
         self._broken = False

@@ -131,7 +131,11 @@ class Remote:
 
     def wait_for(self, condition, seconds=60):
         """Return the first status that meets the condition."""
-        return poll(lambda: condition(status := self.get()) and status, seconds)
+        try:
+            return poll(lambda: condition(status := self.get()) and status, seconds)
+        except AssertionError as error:
+            error.add_note(f"{self.get()}\n{self.server.log[-3000:]}")
+            raise
 
     def next_queries(self):
         return poll(lambda: self.items("/queries"))

@@ -78,7 +78,7 @@ class Access:
                 "Start the service with --allow-origin ORIGIN to let that page read predictions.",
             )
         method = connection.scope.get("method", "GET")
-        if not is_private or path == "/api/v1/health" or method == "OPTIONS":
+        if not is_private or path == "/api/v1/health":
             return None
         if self.token and not any(_carries(connection, t) for t in (self.token, self.read_token)):
             return Refusal(

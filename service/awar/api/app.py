@@ -48,9 +48,9 @@ def create_app(service: Service, access: Access, stimuli: Stimuli) -> FastAPI:
     app.mount("/console", StaticFiles(directory=console))
     app.get("/", include_in_schema=False)(lambda: FileResponse(console / "index.html"))
     handle_errors(app)
-    if access.origins:
-        app.add_middleware(CORSMiddleware, allow_origins=access.origins, allow_headers=["*"])
     app.add_middleware(Guard, access=access)
+    if access.origins:  # outside the guard, so that an allowed page can read a refusal too
+        app.add_middleware(CORSMiddleware, allow_origins=access.origins, allow_headers=["*"])
     return app
 
 

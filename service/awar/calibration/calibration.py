@@ -55,7 +55,7 @@ class Calibration:
         self._trainer: Trainer | None = None
         self._lifecycle = threading.RLock()
         self._saving = threading.Lock()
-        self._is_discarded = False
+        self._is_discarded = self._is_finishing = False
 
     @property
     def is_frozen(self) -> bool:
@@ -91,17 +91,14 @@ class Calibration:
     def finish(self, *, keep_serving: bool) -> None:
         """Freeze the model. A file's epochs all get a prediction from it."""
         with self._lifecycle:
-            was_frozen = self.is_frozen
-            if self.record.kind == "offline" and not was_frozen:
-                self._finish_file()
-            else:
-                listening = keep_serving and self.record.listening
-                frozen_at = self.record.frozen_at if was_frozen else self.epochs.count()
-                self._save(frozen_at=frozen_at, listening=listening)
-                if not listening:
-                    self.close()
-                elif not was_frozen:
-                    self.retrain()
+            self._is_finishing = True
+            try:
+                if self.record.kind == "offline" and not self.is_frozen:
+                    self._finish_file()
+                else:
+                    self._finish_live(listening=keep_serving and self.record.listening)
+            finally:
+                self._is_finishing = False
         self._announce()
 
     def resume(self, *, frozen: bool = False) -> None:
@@ -174,7 +171,10 @@ class Calibration:
     def state(self) -> State:
         listener = self._listener
         if listener is None:
-            return "finished" if self.is_frozen else "running"
+            if self.record.listening:  # it is just starting, or the service is stopping
+                return "waiting"
+            # "finished" promises that no prediction is still to come.
+            return "finished" if self.is_frozen and not self._is_finishing else "running"
         feed = listener.feed.status()
         if not (feed.eeg_connected and feed.markers_connected):
             return "lost"
@@ -185,6 +185,7 @@ class Calibration:
         return "serving" if self.is_frozen else "running"
 
     def status(self) -> Status:
+        state = self.state  # before the counts, so that they are final if it says finished
         record, settings, info = self.record, self.settings, self.record.signal_info
         listener, trainer = self._listener, self._trainer
         feed = listener.feed.status() if listener else None
@@ -198,7 +199,7 @@ class Calibration:
             *(info.layout.notices if info else ()),
         ]
         return Status(
-            *(self.id, record.subject, record.headset, record.kind, record.created, self.state),
+            *(self.id, record.subject, record.headset, record.kind, record.created, state),
             frozen=self.is_frozen,
             listening=record.listening,
             simulated=bool(info and info.simulated),
@@ -239,6 +240,15 @@ class Calibration:
                 latency = insight.get("latencies", {}).get(id_)
                 found.append(SourceWeight(id_, source.subject, source.headset, weight, latency))
         return found
+
+    def _finish_live(self, *, listening: bool) -> None:
+        was_frozen = self.is_frozen
+        frozen_at = self.record.frozen_at if was_frozen else self.epochs.count()
+        self._save(frozen_at=frozen_at, listening=listening)
+        if not listening:
+            self.close()
+        elif not was_frozen:
+            self.retrain()
 
     def _finish_file(self) -> None:
         self._stop_trainer()

@@ -41,12 +41,14 @@ class Training:
 
     def __init__(self, folder: Path, calibration_id: str) -> None:
         self._folder, self._id = folder, calibration_id
-        self._store: Store | None = None
         self._engine: Engine | None = None
         self._labels: dict[int, int] = {}
 
     def __call__(self, n_queries: int) -> Round:
-        store = self._store = self._store or Store(self._folder)
+        with Store(self._folder) as store:
+            return self._round(store, n_queries)
+
+    def _round(self, store: Store, n_queries: int) -> Round:
         record = store.calibration(self._id)
         engine = self._engine = self._engine or _new_engine(store, Settings.load(record.settings))
         log, up_to = store.epochs(self._id), ALL if record.frozen_at is None else record.frozen_at

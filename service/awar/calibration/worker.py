@@ -83,14 +83,14 @@ def _exit_with_parent(parent: int) -> None:
 
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(os, "nice"):
-        os.nice(5)
     threading.Thread(target=_exit_with_parent, args=(os.getppid(),), daemon=True).start()
     # Libraries print; keep that out of the replies.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     with contextlib.suppress(EOFError, BrokenPipeError):
         job = pickle.load(sys.stdin.buffer)
+        if hasattr(os, "nice"):
+            os.nice(5)  # only now: somebody is waiting for the imports above
         while True:
             args, kwargs = pickle.load(sys.stdin.buffer)
             reply: tuple[Any, AwarError | None]

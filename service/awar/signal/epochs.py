@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+# Larger values are corrupt, and would ring in a filter for many seconds.
+LARGEST_VALUE = 1e12
+
 
 @dataclass(frozen=True)
 class EpochSpec:

@@ -5,10 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
-from awar.signal.epochs import Array, EpochSpec
-
-# Larger values are corrupt, and would ring in the filter for many seconds.
-LARGEST_VALUE = 1e12
+from awar.signal.epochs import LARGEST_VALUE, Array, EpochSpec
 
 
 @lru_cache(maxsize=64)

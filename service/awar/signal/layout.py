@@ -9,8 +9,7 @@ import numpy as np
 from awar.errors import InputError, Notice
 from awar.signal import kinds
 from awar.signal.channels import normalise_names, placed, site
-from awar.signal.epochs import Array
-from awar.signal.filtering import LARGEST_VALUE
+from awar.signal.epochs import LARGEST_VALUE, Array
 from awar.signal.units import MICROVOLTS_PER, infer_unit
 
 # A long recording is judged by this many stretches, spread evenly over it.

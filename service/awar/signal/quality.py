@@ -6,8 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from awar.signal.epochs import Array
-from awar.signal.filtering import LARGEST_VALUE
+from awar.signal.epochs import LARGEST_VALUE, Array
 
 Status = Literal["good", "flat", "railed", "line_noise", "noisy", "missing"]
 

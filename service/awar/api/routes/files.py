@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -52,8 +53,8 @@ def export(context: Context, calibration: Chosen, part: Part) -> FileResponse:
     scratch = Path(tempfile.mkdtemp(dir=context.service.scratch))
     path = scratch / export_name(calibration.record, part)
     try:
-        with Worker(export_part) as worker:
-            worker(context.service.store.folder, calibration.id, part, path)
+        with Worker(export_part) if part == "signal" else nullcontext(export_part) as write:
+            write(context.service.store.folder, calibration.id, part, path)
         if len(list(scratch.iterdir())) > 1:
             raise LimitError("The signal is too large for one FIF file.", "Use `awar export`.")
     except BaseException:

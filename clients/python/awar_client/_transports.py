@@ -1,9 +1,10 @@
 """The two ways in which predictions arrive. Both go on from their cursor after any break."""
 
 import json
+import sys
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Literal
 
 from awar_client._connection import GATEWAY_FAILURES, Connection, Outage, path_of
@@ -14,8 +15,10 @@ Transport = Literal["poll", "websocket"]
 # Predictions in order, and None at each lull: the reader's turn to see what else has changed.
 Arrivals = Generator[Prediction | None, None, None]
 Receiver = Callable[[Connection, str, int], Arrivals]
+Receive = Callable[[float], str | bytes]
 
 LULL_SECONDS = 1.0
+MAX_SILENT_LULLS = 10
 
 
 def receiver_for(transport: Transport) -> Receiver:
@@ -51,7 +54,6 @@ def _by_long_poll(connection: Connection, calibration_id: str, after: int) -> Ar
 
 def _by_websocket(connection: Connection, calibration_id: str, after: int) -> Arrivals:
     from websockets.exceptions import InvalidStatus, WebSocketException
-    from websockets.sync.client import connect
 
     path = path_of("calibrations", calibration_id)
     outage = None
@@ -59,16 +61,8 @@ def _by_websocket(connection: Connection, calibration_id: str, after: int) -> Ar
         # A refused handshake gives no reason, so a plain request comes first.
         connection.get_patiently(path)
         try:
-            with connect(
-                f"ws{connection.url.removeprefix('http')}/api/v1{path}/events?after={after}",
-                additional_headers=connection.headers,
-                proxy=None if connection.is_loopback else True,
-                open_timeout=connection.reply_seconds,
-                close_timeout=LULL_SECONDS,
-                max_size=None,
-            ) as socket:
-                while True:
-                    prediction = _next_prediction(socket.recv)
+            with _open_socket(connection, f"{path}/events?after={after}") as receive:
+                for prediction in _predictions_from(receive):
                     outage = None
                     after = prediction.seq if prediction else after
                     yield prediction
@@ -84,11 +78,36 @@ def _by_websocket(connection: Connection, calibration_id: str, after: int) -> Ar
             outage = outage or Outage(connection.timeout)
 
 
-def _next_prediction(receive: Callable[[float], str | bytes]) -> Prediction | None:
-    deadline = time.monotonic() + LULL_SECONDS
-    with suppress(TimeoutError):
-        while (left := deadline - time.monotonic()) > 0:
-            event = json.loads(receive(left))
-            if event["type"] == "prediction":
-                return parse(Prediction, event)
-    return None
+@contextmanager
+def _open_socket(connection: Connection, path: str) -> Iterator[Receive]:
+    from websockets.sync.client import connect
+
+    with ExitStack() as stack:
+        opening = connect(
+            f"ws{connection.url.removeprefix('http')}/api/v1{path}",
+            additional_headers=connection.headers,
+            proxy=None if connection.is_loopback else True,
+            open_timeout=connection.reply_seconds,
+            close_timeout=LULL_SECONDS,
+            ping_interval=None,  # a reader that pauses would miss the pongs
+            max_size=None,
+        )
+        try:
+            yield stack.enter_context(opening).recv
+        finally:
+            if sys.is_finalizing():  # closing would wait for a thread that no longer runs
+                stack.pop_all()
+
+
+def _predictions_from(receive: Receive) -> Arrivals:
+    """Ends when the line seems dead: a listening calibration sends its status every second."""
+    n_silent_lulls = 0
+    while n_silent_lulls < MAX_SILENT_LULLS:
+        prediction, deadline = None, time.monotonic() + LULL_SECONDS
+        n_silent_lulls += 1
+        with suppress(TimeoutError):
+            while not prediction and (left := deadline - time.monotonic()) > 0:
+                event, n_silent_lulls = json.loads(receive(left)), 0
+                if event["type"] == "prediction":
+                    prediction = parse(Prediction, event)
+        yield prediction

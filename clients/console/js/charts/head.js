@@ -31,7 +31,7 @@ export const head = (description, ...content) =>
 export function headMap(channels, earlier = []) {
   const placed = channels.filter(isPlaced);
   const isNamed = placed.length <= MAX_NAMED;
-  const radius = isNamed ? 11.5 : placed.length > 80 ? 2.5 : 4.5;
+  const radius = isNamed ? 10.5 : placed.length > 80 ? 2.5 : 4.5;
   const names = new Set(placed.map(({ name }) => name));
 
   function electrode(channel) {

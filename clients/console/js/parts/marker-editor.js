@@ -6,7 +6,7 @@ import { notice } from "./feedback.js";
 import { icon } from "./icons.js";
 
 const ROLES = ["stimulus", "target", "nontarget", "ignore"];
-const N_AT_FIRST = 6;
+const N_AT_FIRST = 8;
 
 function roleChoice(subject, onChoice) {
   const name = newId();

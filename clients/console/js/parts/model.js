@@ -19,7 +19,7 @@ export function accuracyFigure(accuracy) {
         "span.muted",
         "estimated accuracy",
         h("br"),
-        accuracy ? `likely ${percent(low)} to ${percent(high)}` : "needs more labels",
+        accuracy ? `likely ${percent(low)} to ${percent(high)}` : "none yet",
       ),
     ),
     h(

@@ -2,10 +2,12 @@ import { withToken } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { markerText } from "../lib/format.js";
 
+export const isLong = (marker) => marker.length > 24;
+
 /** A stimulus by its picture, or by its marker if it has none or the picture fails to load. */
 export function stimulus({ marker, picture }) {
   const text = markerText(marker);
-  const words = h("span.words", { class: text.length > 24 && "long" }, text);
+  const words = h("span.words", { class: isLong(marker) && "long" }, text);
   if (!picture) return words;
   const onerror = ({ target }) => target.replaceWith(words);
   return h("img", { src: withToken(picture), alt: text, onerror });

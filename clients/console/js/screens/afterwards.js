@@ -9,9 +9,9 @@ import { modelName } from "../parts/model.js";
 import { outboxOf } from "../state/outbox.js";
 
 const EXPORTS = [
-  ["signal", "Signal (FIF)", "n_epochs"],
-  ["labels", "Labels (CSV)", "n_epochs"],
-  ["predictions", "Predictions (CSV)", "n_predictions"],
+  ["signal", "Signal", "sfreq"],
+  ["labels", "Labels", "n_epochs"],
+  ["predictions", "Predictions", "n_predictions"],
 ];
 const UNSENT = { cause: "Some answers are still on their way.", remedy: "Try again in a moment." };
 
@@ -124,7 +124,7 @@ function exportCard(live, signal) {
         parts.length ? parts.map(download) : h("p.muted", "There is nothing to export yet."),
     );
   live.watch(["status"], render, signal);
-  const text = "MNE opens the signal with its annotations. A download takes a moment to begin.";
+  const text = "The signal as FIF with annotations, the rest as CSV. Each takes a moment to begin.";
   return card("", "Export", null, h("p.muted", text), downloads);
 }
 
@@ -134,7 +134,7 @@ const programsCard = ({ path }) =>
     "Predictions for your program",
     h("a.muted", { href: "/docs" }, "API reference"),
     facts([
-      ["HTTP", h("code", addressOf(`${path}/predictions`))],
+      ["HTTP", h("code", addressOf(path), h("wbr"), "/predictions")],
       ["LSL stream", h("code", "awar-predictions")],
     ]),
   );
@@ -151,7 +151,7 @@ function deleteCard(live) {
     "",
     "Delete",
     null,
-    h("p.muted", "Both ask before they erase anything."),
+    h("p.muted", "Erase this recording, or everything stored about its subject."),
     h("div.row", buttons),
   );
 }

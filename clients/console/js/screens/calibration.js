@@ -57,8 +57,14 @@ export async function calibrationScreen(id, wanted, signal) {
         icon("sliders"),
       ),
   );
+  const deletion = new AbortController();
   const alerts = h("div.alerts", { role: "alert" });
-  const main = h("main.page", { class: `${tab}-page` }, alerts, build(live, signal));
+  const main = h(
+    "main.page",
+    { class: `${tab}-page` },
+    alerts,
+    build(live, AbortSignal.any([signal, deletion.signal])),
+  );
 
   function render() {
     const { state, simulated } = live.status;
@@ -73,6 +79,7 @@ export async function calibrationScreen(id, wanted, signal) {
       found.map((alert, index) => notice(...alert, isStranded && !index && startOver())),
     );
     if (live.connection === "deleted") {
+      deletion.abort();
       const back = link("primary", links.calibrations, "See all calibrations");
       show(main, "deleted", () => empty("trash", "This calibration has been deleted.", "", back));
     }

@@ -4,6 +4,7 @@ import { coalesce } from "../lib/timing.js";
 import { outboxOf } from "./outbox.js";
 
 const N_ANSWERS = 10;
+const RETRY_MS = 1000;
 // When another tab takes the epoch away, a key that is already falling was meant for that one.
 const SETTLE_MS = 600;
 
@@ -23,7 +24,12 @@ export class Labelling extends Emitter {
   constructor(live, signal) {
     super();
     this.outbox = outboxOf(live.path);
-    const refresh = coalesce(() => this.#refresh(live.path).catch(tolerate));
+    const retry = () => !signal.aborted && live.connection === "online" && refresh();
+    const onFailure = (error) => {
+      tolerate(error);
+      setTimeout(retry, RETRY_MS);
+    };
+    const refresh = coalesce(() => this.#refresh(live.path).catch(onFailure));
     live.watch(["queries"], refresh, signal);
     this.outbox.watch(["change"], () => (this.#merge(), refresh()), signal);
   }

@@ -4,6 +4,7 @@ import { sleep } from "../lib/timing.js";
 
 const N_KEPT = 120;
 const RETRY_MS = 1000;
+const DELETED = 4404;
 // A listening calibration sends its status every second, so this much silence is a dead line.
 const SILENCE_MS = 8000;
 
@@ -33,9 +34,11 @@ export class Live extends Emitter {
     return this.status.class_names[label] ?? "Skipped";
   }
 
-  /** Whether a prediction would give away the model's guess for a stimulus that is being asked. */
-  isSecret({ marker }) {
-    return this.queries?.some((query) => query.marker === marker) ?? true;
+  /** The latest predictions, less those that would give away the guess for an open query. */
+  get openPredictions() {
+    if (!this.queries) return [];
+    const asked = new Set(this.queries.map(({ epoch_id }) => epoch_id));
+    return this.predictions.filter(({ epoch_id }) => !asked.has(epoch_id));
   }
 
   get #cursor() {
@@ -45,6 +48,7 @@ export class Live extends Emitter {
   async #stayConnected(signal) {
     while (!signal.aborted) {
       await this.#listen(signal);
+      if (this.connection === "deleted") return;
       // A failed request says why, which a closed socket does not.
       while (!signal.aborted && !(await this.#isReachable())) {
         if (this.connection === "deleted") return;
@@ -76,7 +80,7 @@ export class Live extends Emitter {
         // Closing a socket that is still connecting is logged as a failure.
         if (socket.readyState === WebSocket.CONNECTING) socket.onopen = () => socket.close();
         else socket.close();
-        if (!signal.aborted && event?.code !== 4404) this.#setConnection("offline");
+        if (!signal.aborted) this.#setConnection(event?.code === DELETED ? "deleted" : "offline");
         resolve();
       };
       signal.addEventListener("abort", end);

@@ -5,7 +5,10 @@ import { withClass } from "./rules.js";
 
 const RETRY_MS = 1000;
 const TIMEOUT_MS = 15_000;
+const SPREAD = "awar.spread";
+const SPREAD_KEPT_MS = 7 * 24 * 3600 * 1000;
 
+const keysUnder = (prefix) => Object.keys(localStorage).filter((key) => key.startsWith(prefix));
 const read = (key) => JSON.parse(localStorage.getItem(key));
 const write = (key, value) => localStorage.setItem(key, JSON.stringify(value));
 // Plain HTTP from another machine has no locks. Sending an answer twice does no harm.
@@ -36,8 +39,7 @@ class Outbox extends Emitter {
   }
 
   get waiting() {
-    const keys = Object.keys(localStorage).filter((key) => key.startsWith(this.prefix));
-    return keys.sort().map(read).filter(Boolean);
+    return keysUnder(this.prefix).sort().map(read).filter(Boolean);
   }
 
   add(answer) {
@@ -55,7 +57,7 @@ class Outbox extends Emitter {
   }
 
   #spreadKey({ epoch_id }) {
-    return `awar.spread${this.path}/${epoch_id}`;
+    return `${SPREAD}${this.path}/${epoch_id}`;
   }
 
   /** The tab that gave an answer may be closed before it is sent. */
@@ -103,7 +105,7 @@ class Outbox extends Emitter {
       const { undo } = await call("POST", "/labels/by-marker", { marker, label });
       // An epoch's earliest label is the one to go back to.
       const earliest = new Map([...undo, ...(before?.undo ?? [])].map((e) => [e.epoch_id, e]));
-      write(this.#spreadKey(epoch), { scope, undo: [...earliest.values()] });
+      write(this.#spreadKey(epoch), { scope, undo: [...earliest.values()], at: Date.now() });
       if (scope === "always") await setRule(label);
       else if (before?.scope === "always") await setRule(null);
     } else if (before) {
@@ -112,6 +114,11 @@ class Outbox extends Emitter {
       localStorage.removeItem(this.#spreadKey(epoch));
     }
   }
+}
+
+// What undoes an answer for a whole marker must not fill the room that new answers need.
+for (const key of keysUnder(SPREAD)) {
+  if (Date.now() - read(key)?.at > SPREAD_KEPT_MS) localStorage.removeItem(key);
 }
 
 const outboxes = new Map();

@@ -26,6 +26,7 @@ export function answerBar(live, labelling, signal) {
         onclick: () => run(spec.command, spec.isForAll),
       },
       icon(spec.command),
+      spec.isForAll && h("span.unseen", "All with this marker:"),
       name,
       h(
         "span.keys",
@@ -40,7 +41,7 @@ export function answerBar(live, labelling, signal) {
     if (command === "back") return labelling.current?.label && labelling.revisit(null);
     const isForAll = isShifted && command.endsWith("target");
     const scope = !isForAll ? "one" : always.checked ? "always" : "all";
-    if (live.status.frozen || live.connection === "deleted") return;
+    if (live.status.frozen) return;
     if (!(command === "undo" ? labelling.undo() : labelling.answer(command, scope))) return;
     const pressed = buttons.find((b) => b.command === command && Boolean(b.isForAll) === isForAll);
     pressed.element.animate(PRESS, 160);
@@ -49,7 +50,7 @@ export function answerBar(live, labelling, signal) {
   function render() {
     const { current, answers } = labelling;
     for (const { command, text, isForAll, name, element } of buttons) {
-      show(name, text ?? `${isForAll ? "All " : ""}${live.nameOf(command)}`);
+      show(name, text ?? live.nameOf(command));
       const isUsable = !live.status.frozen && (command === "undo" ? answers.length : current);
       // Not `disabled`, which would drop the keyboard's focus between batches.
       element.ariaDisabled = String(!isUsable);
@@ -68,7 +69,7 @@ export function answerBar(live, labelling, signal) {
     h(
       "div.answer-all",
       { role: "group", "aria-label": "Every epoch with this marker" },
-      h("span.muted", "Every epoch with this marker:"),
+      h("span.muted", "Every epoch with this marker is"),
       group(true),
       live.status.kind === "live" && h("label.tick", always, "future ones too"),
     ),

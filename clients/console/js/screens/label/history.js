@@ -30,8 +30,7 @@ export function history(live, labelling, signal) {
       return `Labelled ${count(spread.undo.length + 1, "epoch")} of ${answer.marker}${future}.`;
     }
     if (typeof answer.guess !== "number") return "Choose one to change it.";
-    const guess = `${percent(answer.guess)} ${live.nameOf("target")}`;
-    return `The model's guess for ${markerText(answer.marker)} was ${guess}.`;
+    return `The model's guess: ${percent(answer.guess)} likely to be ${live.nameOf("target")}.`;
   }
 
   function render() {

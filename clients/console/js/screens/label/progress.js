@@ -4,7 +4,7 @@ import { number } from "../../lib/format.js";
 import { links } from "../../lib/router.js";
 import { coalesce } from "../../lib/timing.js";
 import { card, link } from "../../parts/controls.js";
-import { notice } from "../../parts/feedback.js";
+import { empty, notice } from "../../parts/feedback.js";
 import { accuracyFigure, labelCounts, modelName, noPredictions } from "../../parts/model.js";
 import { thumbnail } from "../../parts/stimulus.js";
 import { pictureFinder } from "../../state/pictures.js";
@@ -38,23 +38,31 @@ function liveCard(live, signal) {
     h("p.muted.clip"),
     h("div.picks"),
   ];
-  const body = h("div.stack", strip.element, heading, picks);
-  const none = h("p.muted");
+  const body = h(
+    "div.stack",
+    strip.element,
+    heading,
+    picks,
+    h("p.hint", "Stimuli of the open batch are left out."),
+  );
+  const none = h("div.absent");
   let slots = [];
 
   const render = coalesce(() => {
     const { predictions, status } = live;
     body.hidden = !predictions.length;
     none.hidden = !body.hidden;
-    show(none, noPredictions(status));
+    show(none, noPredictions(status), (text) => empty("clock", "None yet", text));
     show(total, predictions.length ? number(predictions.at(-1).seq) : "");
     show(heading, `Latest taken for ${live.nameOf("target")}`);
 
-    const open = predictions.filter((prediction) => !live.isSecret(prediction));
-    const asked = new Set(live.queries?.map(({ epoch_id }) => epoch_id));
-    strip.update(predictions.filter(({ epoch_id }) => !asked.has(epoch_id)));
+    const open = live.openPredictions;
+    strip.update(open);
+    // Another showing of a stimulus that is being asked would hint at the guess too.
+    const asked = new Set(live.queries?.map(({ marker }) => marker));
     const latest = open
-      .filter(({ label, marker }) => label === "target" && pictureOf(marker) !== undefined)
+      .filter(({ label, marker }) => label === "target" && !asked.has(marker))
+      .filter(({ marker }) => pictureOf(marker) !== undefined)
       .slice(-N_PICKS);
     // A new pick takes the place of the oldest, so that the others hold still.
     const fresh = latest.filter((pick) => !slots.includes(pick));

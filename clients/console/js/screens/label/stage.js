@@ -3,7 +3,7 @@ import { count, markerText } from "../../lib/format.js";
 import { links } from "../../lib/router.js";
 import { badge, button, link } from "../../parts/controls.js";
 import { empty } from "../../parts/feedback.js";
-import { stimulus } from "../../parts/stimulus.js";
+import { isLong, stimulus } from "../../parts/stimulus.js";
 import { split } from "../../state/rules.js";
 
 /** Why nothing is being asked, as [symbol, title, text, tab to go on to]. */
@@ -31,6 +31,10 @@ function idleReason({ status, connection }, labelling) {
 
 const ONWARD = { watch: "Watch", afterwards: "Go to Afterwards" };
 
+/** A long text may scroll, and the keyboard must then be able to reach it. */
+const pictureFrame = (epoch) =>
+  h("div.picture", { tabindex: isLong(epoch.marker) && 0 }, stimulus(epoch));
+
 /** The stimulus that is being asked about. */
 export function stage(live, labelling, signal) {
   const title = h("h2");
@@ -54,12 +58,7 @@ export function stage(live, labelling, signal) {
 
     // The whole batch is in the page, so the next picture has loaded before its turn.
     const epochs = isChange ? [current, ...queue] : queue;
-    const frames = list(
-      pictures,
-      epochs,
-      (e) => e.epoch_id,
-      (e) => h("div.picture", stimulus(e)),
-    );
+    const frames = list(pictures, epochs, (e) => e.epoch_id, pictureFrame);
     frames.forEach((frame, index) => (frame.hidden = epochs[index].epoch_id !== current?.epoch_id));
     pictures.hidden = caption.hidden = !current;
     idle.hidden = Boolean(current);

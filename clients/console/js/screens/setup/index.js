@@ -15,7 +15,7 @@ import { sourcesCard } from "./sources.js";
 import { streamsCard } from "./streams.js";
 
 const METHODS = [
-  ["auto", "auto (recommended)"],
+  ["auto", "auto (default)"],
   ["awar-rls", "AwAR-RLS"],
   ["awar-svm", "AwAR-SVM"],
   ["awar-rls-ec", "AwAR-RLS with extra channels"],

@@ -12,7 +12,7 @@ function outlook({ subject, headset, chosenSources }) {
   const isReturn = chosenSources.some((s) => s.subject === subject && s.headset === headset);
   return isReturn
     ? `${subject} has worn this headset before, and starts from where they left off.`
-    : "What these taught carries over, so predictions begin before the first label.";
+    : "The model starts from these, so predictions begin before the first label.";
 }
 
 /** The labelled data that the new calibration learns from. */
@@ -35,7 +35,8 @@ export function sourcesCard(draft, signal) {
       h(
         "span",
         h("strong.clip", { title }, title),
-        h("span.hint", `${size}${simulated ? ", simulated" : ""} · ${date(created)}`),
+        h("span.hint", `${size}${simulated ? ", simulated" : ""}`),
+        h("span.hint", date(created)),
       ),
     );
   }

@@ -1,17 +1,18 @@
 import { h } from "../../lib/dom.js";
-import { learningCard, sourcesCard } from "./learning.js";
+import { labelsCard, learningCard, sourcesCard } from "./learning.js";
 import { predictionsCard } from "./predictions.js";
 import { responsesCard } from "./responses.js";
 import { signalCard } from "./signal.js";
 
 export function watchTab(live, signal) {
-  const isSource = live.status.kind === "import";
-  const cards = isSource
-    ? [responsesCard, signalCard]
-    : [learningCard, sourcesCard, responsesCard, predictionsCard, signalCard];
+  const build = (...cards) => cards.map((card) => card(live, signal));
+  if (live.status.kind === "import")
+    return h("div.watch", build(responsesCard, labelsCard, signalCard));
+  const side = h("div.column", build(labelsCard, sourcesCard));
   return h(
     "div.watch",
-    { class: isSource && "plain" },
-    cards.map((build) => build(live, signal)),
+    build(learningCard),
+    side,
+    build(responsesCard, predictionsCard, signalCard),
   );
 }

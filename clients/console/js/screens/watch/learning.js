@@ -8,38 +8,45 @@ import { card, link, meter } from "../../parts/controls.js";
 import { notice } from "../../parts/feedback.js";
 import { accuracyFigure, labelCounts, modelName } from "../../parts/model.js";
 
+function adviceNotice({ id, model }) {
+  const onward = (tab, text) => link("small", links.calibration(id, tab), text);
+  if (model.should_stop)
+    return notice("good", "", model.advice || "You can stop.", onward("afterwards", "Finish"));
+  return model.advice && notice("info", "", model.advice, onward("label", "Label"));
+}
+
 export function learningCard(live, signal) {
-  const [name, size] = [h("span.model-name"), h("span.muted")];
-  const [accuracy, counts, advice] = [h("div"), h("div"), h("div")];
+  const [name, accuracy, advice] = [h("span.model-name"), h("div"), h("div")];
   const curve = accuracyChart();
 
   function render() {
-    const { id, model, frozen, n_epochs, label_counts, class_names } = live.status;
-    const share = model?.target_share
-      ? `, about ${percent(model.target_share)} of them targets`
-      : "";
+    const { model, frozen } = live.status;
     show(name, modelName(live.status));
-    show(size, count(n_epochs, "epoch") + share);
     show(accuracy, model?.accuracy, accuracyFigure);
-    show(counts, [label_counts, class_names], () => labelCounts(live));
-    show(advice, !frozen && [model?.should_stop, model?.advice], () => {
-      if (frozen || !(model?.should_stop || model?.advice)) return null;
-      const [tone, tab, text] = model.should_stop
-        ? ["good", "afterwards", "Finish"]
-        : ["info", "label", "Label"];
-      return notice(
-        tone,
-        "",
-        model.advice || "You can stop.",
-        link("small", links.calibration(id, tab), text),
-      );
-    });
+    show(
+      advice,
+      !frozen && model && [model.should_stop, model.advice],
+      (isDue) => isDue && adviceNotice(live.status),
+    );
   }
   const loadModels = () => items(`${live.path}/models`).then(curve.update, tolerate);
   live.watch(["status"], render, signal);
   live.watch(["model"], coalesce(loadModels, 500), signal);
-  const body = h("div.learning-body", h("div.stack", accuracy, counts), curve.element);
-  return card("learning", name, size, body, advice);
+  const meaning = h("p.hint", "Balanced accuracy on epochs yet to come, with its 90% interval.");
+  const body = h("div.learning-body", h("div.stack", accuracy, meaning), curve.element);
+  return card("learning", name, null, body, advice);
+}
+
+export function labelsCard(live, signal) {
+  const [size, counts] = [h("span.muted"), h("div")];
+  function render() {
+    const { model, n_epochs, label_counts, class_names } = live.status;
+    const share = model?.target_share ? `, about ${percent(model.target_share)} targets` : "";
+    show(size, `of ${count(n_epochs, "epoch")}${share}`);
+    show(counts, [label_counts, class_names], () => labelCounts(live));
+  }
+  live.watch(["status"], render, signal);
+  return card("labels", "Labels", size, counts);
 }
 
 function latencyText(seconds) {

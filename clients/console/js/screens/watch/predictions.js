@@ -10,10 +10,18 @@ import { noPredictions } from "../../parts/model.js";
 const N_ROWS = 6;
 const REST_MS = 400;
 
+const flag = () =>
+  h("span.flag", { role: "img", "aria-label": "Artefact", title: "Artefact" }, icon("warning"));
+
 export function predictionsCard(live, signal) {
   const strip = predictionStrip();
   const [rows, total, none] = [h("tbody"), h("span.muted.n-predictions"), h("div.absent")];
-  const body = h("div.stack", strip.element, table(["Marker", "Taken for", "P(target)"], rows));
+  const body = h(
+    "div.stack",
+    strip.element,
+    table(["Marker", "Taken for", "P(target)"], rows),
+    h("p.hint", "Where targets are rare, one is called below 50%."),
+  );
   let isHeld = false;
   const hold = button("small", () => ((isHeld = !isHeld), render()));
 
@@ -22,16 +30,7 @@ export function predictionsCard(live, signal) {
       "tr",
       h("td.clip", { title: marker }, markerText(marker)),
       h("td", classTag(label, live.nameOf(label))),
-      h(
-        "td",
-        artefact &&
-          h(
-            "span.flag",
-            { role: "img", "aria-label": "Artefact", title: "Artefact" },
-            icon("warning"),
-          ),
-        percent(probability),
-      ),
+      h("td", artefact && flag(), percent(probability)),
     );
 
   const render = coalesce(() => {
@@ -43,8 +42,8 @@ export function predictionsCard(live, signal) {
     show(none, noPredictions(status), (text) => empty("clock", "None yet", text));
     show(total, predictions.length ? number(predictions.at(-1).seq) : "");
     if (isHeld) return;
-    strip.update(predictions);
-    const latest = predictions.filter((prediction) => !live.isSecret(prediction)).slice(-N_ROWS);
+    strip.update(live.openPredictions);
+    const latest = live.openPredictions.slice(-N_ROWS);
     list(rows, latest.reverse(), ({ seq }) => seq, row);
   }, REST_MS);
   live.watch(["prediction", "queries", "status"], render, signal);

@@ -24,7 +24,8 @@ class Sent:
 
 
 def send(seconds, nominal, chunk, *, rate=None, stamping="push", delay=None, seed=0):
-    """`stamping`: "exact"; "index" at the nominal rate; once per "push"; each "sample" on arrival.
+    """`stamping`: "exact"; "index" at the nominal rate; once per "push"; each "sample" on arrival;
+    or "paced": each chunk comes as a quick series of pushes of five, as from OpenBCI's GUI.
 
     `delay(random, n_chunks)` gives the seconds by which each push is late.
     """
@@ -39,6 +40,7 @@ def send(seconds, nominal, chunk, *, rate=None, stamping="push", delay=None, see
         "index": START + index / nominal,
         "push": pushed[:, None] - before_last / nominal,
         "sample": pushed[:, None] - before_last * 2e-5,
+        "paced": pushed[:, None] - before_last // 5 * 0.009 - before_last % 5 / nominal,
     }[stamping]
     return Sent(nominal, truth, stamps, pushed + 2e-4)
 
@@ -87,7 +89,7 @@ def markers_every(seconds, sent):
 
 def receive(sent, markers=()):
     """Do as the live readers do: warm up for 2 s, then take each chunk and marker as it comes."""
-    timeline, pace = Timeline(), Pace()
+    timeline, pace = Timeline(lambda: now), Pace()
     received = Received(timeline, MarkerQueue(timeline))
     to_come, learnt = list(markers)[::-1], 0
     n_warm_up = int(np.ceil(2 * sent.nominal / sent.stamps.shape[1]))
@@ -110,11 +112,13 @@ def receive(sent, markers=()):
                 continue
             stamps = sent.stamps[:number].ravel()
             timeline.connect(StreamClock(stamps[0]), pace, stamps, sent.nominal)
-        accept(timeline.push(stamps, now))
+        accept(timeline.push(stamps))
+        timeline.note_arrival()
         received.n_holds += timeline.holding
         if (timeline.end - learnt) * timeline.period > 1:
             learnt = timeline.end
             timeline.learn()
+            assert timeline.revised_period is None
         received.markers += received.queue.settle(now)
     accept(timeline.flush())
     received.markers += received.queue.drain()

@@ -151,6 +151,17 @@ def test_a_wrong_declared_rate_is_reported_before_the_first_block():
     assert sink.markers[0].position == pytest.approx(500, abs=0.1)
 
 
+def test_a_rate_misjudged_at_the_start_is_put_right():
+    with EegOutlet(sfreq=250) as eeg, running_feed(eeg) as (_, sink):
+        eeg.lsl.push_chunk(eeg.noise(600), (eeg.start + np.arange(-600, 0) / 400).tolist())
+        sink.wait_for_samples(600)
+        with eeg.streaming(speed=20):
+            wait_until(lambda: len(sink.formats) > 1)
+        sink.wait_for_samples(600 + eeg.sent)
+    assert [signal.sfreq for signal in sink.formats] == [400, 250]
+    assert sink.run_starts[-1] <= sink.n_samples - 500
+
+
 def test_a_dropout_starts_a_run_and_later_markers_stay_aligned():
     """B8."""
     with EegOutlet() as eeg, MarkerOutlet() as markers, running_feed(eeg, markers) as (feed, sink):

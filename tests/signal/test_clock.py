@@ -9,6 +9,7 @@ from awar import limits
 from awar.signal import clock_markers
 from awar.signal.clock import StreamClock
 from awar.signal.clock_gaps import GapFinder
+from awar.signal.clock_stamps import measure_period
 from tests.senders import (
     ORDINARY_SENDERS,
     START,
@@ -95,6 +96,18 @@ def test_a_sender_that_sleeps_for_uneven_times_has_no_gap():
     """B5, where each push's error adds to the last."""
     sent = send(120, 125, 5, delay=lambda random, n: np.cumsum(random.uniform(-0.015, 0.015, n)))
     assert receive(sent).run_starts == [0]
+
+
+def test_bursts_made_of_several_pushes_are_followed_at_their_ends():
+    sent = send(120, 125, 60, rate=125.07, stamping="paced", delay=uniform(-0.01, 0.01))
+    received = receive(sent, markers_every(0.3, sent))
+    assert received.run_starts == [0]
+    assert np.abs(received.errors(sent)).max() < 0.01
+
+
+def test_a_sender_that_catches_up_at_the_start_is_not_taken_for_a_faster_one():
+    pace = np.repeat(np.random.default_rng(0).uniform(0.4, 0.9, 8), 512) / 2048
+    assert measure_period(START + np.cumsum(pace), 1 / 2048) == 1 / 2048
 
 
 def test_ordinary_jitter_holds_nothing_back():

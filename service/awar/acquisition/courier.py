@@ -46,7 +46,7 @@ class Courier:
         self.sink, self._notices = sink, notices
         self.now: Callable[[], float] = lsl().local_clock
         self.lock = threading.Condition()
-        self.timeline = Timeline()
+        self.timeline = Timeline(self.now)
         self.queue = MarkerQueue(self.timeline)
         self._caught_up = (0.0, 0.0)  # up to which position markers are in, and since when
 

@@ -108,19 +108,25 @@ class EegReader(Reader):
             }
         courier = self._courier
         with courier.lock:
-            if self.silence > limits.MAX_MARKER_DELAY:
+            if self.format and self._timeline.revised_period:
+                self._start_over()
+            elif self.silence > limits.MAX_MARKER_DELAY:
                 self._break()
             courier.deliver(courier.queue.expire(courier.now(), self._last_signal))
             self._review_timing()
 
     def end(self) -> None:
         with self._courier.lock:
-            try:
-                self._flush()
-                self._settle_markers()
-            finally:
-                self._held, self._undecoded, self.format = [], [], None
-                self._break()
+            self._start_over()
+
+    def _start_over(self) -> None:
+        """Deliver what is held; whatever comes next gets a warm-up and a format of its own."""
+        try:
+            self._flush()
+            self._settle_markers()
+        finally:
+            self._held, self._undecoded, self.format, self._wanted = [], [], None, None
+            self._break()
 
     def _review_timing(self) -> None:
         if self.format:
@@ -129,14 +135,14 @@ class EegReader(Reader):
                 self.notices.show(code, message)
 
     def _take(self, samples: Array, stamps: Array) -> None:
-        now = self._courier.now()
-        self._held.append((samples, stamps))
-        if not math.isfinite(stamps.sum()):
+        if not math.isfinite(sum(stamps.tolist())):
             raise InputError("its time stamps are not numbers")
+        self._held.append((samples, stamps))
         if self.format:
-            self._pass_on(self._timeline.push(stamps, now))
+            self._pass_on(self._timeline.push(stamps))
+            self._timeline.note_arrival()
             return
-        clock = self._source.clock(stamps[0])
+        now, clock = self._courier.now(), self._source.clock(stamps[0])
         self._pace.observe(now, now - stamps[-1] * clock.unit - clock.offset)
         if len(self._held) == 1:
             self._warm_up_began = now
@@ -169,7 +175,7 @@ class EegReader(Reader):
         self._review_timing()
         self._courier.call(self._courier.sink.on_format, self.format)
         self._held = [(samples, stamps)]
-        self._pass_on(self._timeline.push(stamps, self._courier.now()))
+        self._pass_on(self._timeline.push(stamps))
 
     def _unhold(self) -> tuple[Array, Array]:
         held, self._held = self._held, []

@@ -79,7 +79,7 @@ class Feed:
         )
 
     def close(self) -> None:
-        """Deliver what is held, account for every waiting marker, and stop."""
+        """Deliver what is held, account for every waiting marker, and stop. Not from the sink."""
         for reader in self._readers:
             reader.stop()
         for reader in self._readers:

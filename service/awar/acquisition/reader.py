@@ -89,7 +89,7 @@ class Reader(ABC):
     def join(self) -> None:
         if self._thread.ident is None:
             self._disconnect()
-        elif self._thread is not threading.current_thread():
+        else:
             self._thread.join()
 
     def _run(self) -> None:

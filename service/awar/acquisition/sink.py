@@ -59,7 +59,7 @@ class FeedSink(Protocol):
     """A feed never makes two of these calls at once."""
 
     def on_format(self, signal_format: SignalFormat) -> None:
-        """Comes before the first block, and before the first block after each reconnect."""
+        """Comes before the first block, and again after each reconnect or change of true rate."""
 
     def on_block(self, block: Block) -> None: ...
 

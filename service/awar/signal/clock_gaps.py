@@ -5,6 +5,7 @@ back to where it was. After a dropout it stays higher; after a backward jump, lo
 """
 
 import math
+import operator
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,8 @@ class GapFinder:
         """`first_stamps` are only learnt from: push them too."""
         self.period, self._nominal_period = period, nominal_period
         self.habits = learn_habits(np.diff(first_stamps), period, nominal_period)
-        self._history = [np.empty(0)]  # intervals before the samples passed on, less any steps
+        # The intervals before the samples passed on, less any steps.
+        self._history: list[Array | list[float]] = [np.empty(0)]
         self._last = float(first_stamps[0]) - period
         self._held = np.empty(0)
 
@@ -46,11 +48,14 @@ class GapFinder:
     def push(self, stamps: Array) -> list[Stretch]:
         if self.holding:
             return self._examine(np.concatenate((self._held, stamps)), final=False)
-        intervals = self._intervals(stamps)
-        if self._suspect(intervals).any():
+        # A prediction may be waiting, and on a small block plain Python is quicker than numpy.
+        values = stamps.tolist()
+        intervals = list(map(operator.sub, values, [self._last, *values]))
+        shortest, longest = self._ordinary()
+        if min(intervals) < shortest or max(intervals) > longest:
             return self._examine(stamps, final=False)
         self._history.append(intervals)
-        self._last = stamps[-1]
+        self._last = values[-1]
         return [Stretch(stamps, None)]
 
     def flush(self) -> list[Stretch]:
@@ -64,28 +69,25 @@ class GapFinder:
         if len(recent) * period > HISTORY_SECONDS / 4:
             self.habits = learn_habits(recent, period, self._nominal_period)
 
-    def _intervals(self, stamps: Array) -> Array:
-        intervals = np.empty(len(stamps))
-        intervals[0] = stamps[0] - self._last
-        np.subtract(stamps[1:], stamps[:-1], out=intervals[1:])
-        return intervals
-
-    def _suspect(self, intervals: Array) -> Array:
-        middle = self.habits.pause / 2
-        return np.abs(intervals - (self.period + middle)) > self.habits.tolerance + middle
+    def _ordinary(self) -> tuple[float, float]:
+        """The shortest and the longest interval that raise no suspicion."""
+        tolerance = self.habits.tolerance
+        return self.period - tolerance, self.period + self.habits.pause + tolerance
 
     def _recent(self) -> Array:
-        self._history = [np.concatenate(self._history)[-int(HISTORY_SECONDS / self.period) :]]
-        return self._history[0]
+        recent = np.concatenate(self._history)[-int(HISTORY_SECONDS / self.period) :]
+        self._history = [recent]
+        return recent
 
     def _examine(self, stamps: Array, final: bool) -> list[Stretch]:
         stretches: list[Stretch] = []
         if not len(stamps):
             return stretches
-        intervals = self._intervals(stamps)
+        intervals = np.diff(stamps, prepend=self._last)
+        shortest, longest = self._ordinary()
         start, stop, step = 0, len(stamps), None
         recorded = cleared = 0
-        for suspect in np.flatnonzero(self._suspect(intervals)).tolist():
+        for suspect in np.flatnonzero((intervals < shortest) | (intervals > longest)).tolist():
             if suspect < cleared:
                 continue
             self._history.append(intervals[recorded:suspect])
@@ -103,7 +105,7 @@ class GapFinder:
         self._history.append(intervals[recorded:stop])
         if stop > start:
             stretches.append(Stretch(stamps[start:stop], step))
-            self._last = stamps[stop - 1]
+            self._last = float(stamps[stop - 1])
         self._held = stamps[stop:]
         return stretches
 
@@ -120,8 +122,7 @@ class GapFinder:
         if not forward and levels[0] > -habits.tolerance:
             return _Verdict(0.0)
         # A backlog brings many samples in little time, so the wait is counted by the stamps.
-        ordinary = period + habits.pause + habits.tolerance
-        elapsed = np.cumsum(np.clip(intervals[:longest], -habits.hold, ordinary))
+        elapsed = np.cumsum(np.clip(intervals[:longest], -habits.hold, self._ordinary()[1]))
         elapsed -= elapsed[0]
         waited = np.flatnonzero(elapsed >= habits.hold)
         count = waited[0] if len(waited) else len(levels)

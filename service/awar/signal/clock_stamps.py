@@ -14,6 +14,7 @@ from awar.signal.epochs import Array
 
 ROUNDING = 2e-6  # seconds; a Unix time in a double is no finer than a tenth of this
 BUNCHED = 0.25  # of the expected interval
+BACKLOG = (0.35, 0.6)  # likewise, of the time to the next push and to the one after
 SMALLEST_STEP = 0.025  # seconds that measured stamps must shift by to count as a dropout
 LONGEST_PUSH = 1.0
 SHORTEST_HOLD = 0.5
@@ -22,7 +23,15 @@ SHORTEST_HOLD = 0.5
 def push_ends(intervals: Array, period: float, nominal_period: float) -> Array:
     """Indices of the stamps that are measurements, given the interval after each stamp."""
     filled = np.abs(intervals - nominal_period) < ROUNDING
-    return np.flatnonzero(~filled & (np.abs(intervals) > BUNCHED * period))
+    ends = np.flatnonzero(~filled & (np.abs(intervals) > BUNCHED * period))
+    # A push that the next ones follow much too soon was part of a backlog.
+    times = np.append(0, np.cumsum(intervals))
+    timely = np.ones(len(ends), bool)
+    for ahead, share in enumerate(BACKLOG, 1):
+        later = np.append(ends, [len(intervals)] * ahead)[ahead:]
+        due, taken = (later - ends) * period, times[later] - times[ends]
+        timely &= (taken > share * due) | (due - taken < SMALLEST_STEP / 2)
+    return ends[timely]
 
 
 def on_grid(intervals: Array, period: float) -> bool:
@@ -47,12 +56,24 @@ def measure_period(stamps: Array, nominal_period: float) -> float:
     if len(ends) < 3:
         return nominal_period
     times, lag = stamps[ends], max(len(ends) // 4, 1)
-    period = float(np.median((times[lag:] - times[:-lag]) / (ends[lag:] - ends[:-lag])))
+    slopes = (times[lag:] - times[:-lag]) / (ends[lag:] - ends[:-lag])
+    low, period, high = np.quantile(slopes, [0.1, 0.5, 0.9]).tolist()
     scatter = 1.5 * np.median(np.abs(np.diff(times) - np.diff(ends) * period))
-    doubt = 4 * scatter * math.sqrt(len(ends)) / (ends[-1] - ends[0])
+    # A sender that stalls or catches up is fast or slow too, but not evenly so.
+    doubt = max(4 * scatter * math.sqrt(len(ends)) / (ends[-1] - ends[0]), 2 * (high - low))
     if len(ends) < 8:
         doubt = max(doubt, 0.25 * nominal_period)
     return period if period > 0 and abs(period - nominal_period) > doubt else nominal_period
+
+
+def revised_period(stamps: Array, period: float, nominal_period: float) -> float | None:
+    """A better period, if a longer look shows that the first seconds misled."""
+    measured = measure_period(stamps, nominal_period)
+    overall = (stamps[-1] - stamps[0]) / (len(stamps) - 1)
+    # Steady loss of packets looks like a slightly lower rate, so the nominal one is favoured.
+    margin = 0.02 if measured == nominal_period else 0.25
+    wrong = abs(measured / period - 1) > margin and abs(overall / measured - 1) < margin / 4
+    return measured if wrong else None
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,21 @@
 """Where in the received signal a moment of local time lies, across gaps and reconnects."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
+
+import numpy as np
 
 from awar.limits import MAX_MARKER_DELAY
 from awar.signal.clock import FOREIGN_SECONDS, Pace, StreamClock
 from awar.signal.clock_fit import RunFit
 from awar.signal.clock_gaps import GapFinder, Stretch
-from awar.signal.clock_stamps import measure_period
+from awar.signal.clock_stamps import measure_period, revised_period
 from awar.signal.epochs import Array
 
 SMALLEST_JUMP = 0.1  # seconds; a smaller step back cannot be told from a change in delay
 TRUSTED_SECONDS = 10.0  # of one run, before its fitted rate replaces the assumed one
+REVIEW_SECONDS = 8.0
 MAX_RUNS = 256
 
 
@@ -33,39 +37,48 @@ class Run:
 class Timeline:
     """`connect`, then `push` stamps and `accept` each stretch as its samples are passed on."""
 
-    def __init__(self) -> None:
+    def __init__(self, now: Callable[[], float]) -> None:
+        self._now = now
+        self.revised_period: float | None = None  # once set, `connect` anew
         self.end = 0  # samples accepted
-        self.n_gaps = self.n_jumps = 0
+        self.n_gaps = 0
         self.missing = 0.0  # samples
         self.period = 0.0
         self.pace = Pace()
         self.shifts = deque([0.0], maxlen=4)  # the latest values of `Run.shift`
         self._runs: deque[Run] = deque(maxlen=MAX_RUNS)
+        self._clock = StreamClock(0.0)
         self._first_time = 0.0
         self._broken = True
-        self._age = 0.0
 
     def connect(self, clock: StreamClock, pace: Pace, stamps: Array, nominal_sfreq: float) -> None:
         """Start on a new connection, given its first seconds of stamps. Push those next."""
+        revised = self.revised_period if clock is self._clock else None
+        if clock is not self._clock:
+            self.shifts = deque([0.0], maxlen=self.shifts.maxlen)
         self._clock, self.pace, self._nominal_period = clock, pace, 1 / nominal_sfreq
-        self.period = measure_period(stamps * clock.unit, self._nominal_period)
-        self._finder = GapFinder(stamps * clock.unit, self.period, self._nominal_period)
-        self.shifts.clear()
-        self.shifts.append(0.0)
+        seconds = stamps * clock.unit
+        self.period = self._first_period = revised or measure_period(seconds, self._nominal_period)
+        self._finder = GapFinder(seconds, self.period, self._nominal_period)
+        self._unreviewed: list[Array] = []
+        self.revised_period = None
         self._broken = True
 
     @property
     def holding(self) -> bool:
         return self._finder.holding
 
-    def push(self, stamps: Array, now: float) -> list[Stretch]:
-        """Take stamps as received at local time `now`; return those that may be passed on."""
+    def push(self, stamps: Array) -> list[Stretch]:
+        """Take stamps as received; return those that may be passed on."""
         seconds = stamps if self._clock.unit == 1 else stamps * self._clock.unit
-        stretches = self._finder.push(seconds)
-        self._age = now - float(seconds[-1]) - self._clock.offset - self.shifts[-1]
-        if len(stretches) == 1 and stretches[0].step is None and not self._finder.holding:
-            self.pace.observe(now, self._age)
-        return stretches
+        self._unreviewed.append(seconds)
+        self._newest = seconds[-1]
+        return self._finder.push(seconds)
+
+    def note_arrival(self) -> None:
+        """Call this soon after a push, once its stretches are accepted."""
+        if not self.holding:
+            self.pace.observe(self._now(), self._age())
 
     def flush(self) -> list[Stretch]:
         return self._finder.flush()
@@ -90,6 +103,9 @@ class Timeline:
         if fit.n_samples * self.period > TRUSTED_SECONDS:
             self.period = fit.line.period
         self._finder.learn(self.period)
+        if sum(map(len, self._unreviewed)) * self.period > REVIEW_SECONDS:
+            stamps, self._unreviewed = np.concatenate(self._unreviewed), []
+            self.revised_period = revised_period(stamps, self._first_period, self._nominal_period)
 
     def time_of(self, position: float) -> float:
         """Local time of a position in the latest run."""
@@ -112,6 +128,9 @@ class Timeline:
             return "clock"
         return "no_signal" if time < self._first_time else "too_late"
 
+    def _age(self) -> float:
+        return self._now() - float(self._newest) - self._clock.offset - self.shifts[-1]
+
     def _start_run(self, stretch: Stretch) -> None:
         step = stretch.step or 0.0
         if self._runs:
@@ -120,10 +139,8 @@ class Timeline:
             self.n_gaps += 1
             # Stamps that leap ahead of real time show a clock that was set, not lost samples.
             self.missing += step / self.period if step < FOREIGN_SECONDS else 0
-        elif step < -SMALLEST_JUMP and self._age - self.pace.latest_age > -step / 2:
-            self.n_jumps += 1
+        elif step < -SMALLEST_JUMP and self._age() - self.pace.latest_age > -step / 2:
             self.shifts.append(self.shifts[-1] - step)
-            self._age += step
         fit = RunFit(float(stretch.stamps[0]), self.period, self._nominal_period)
         run = Run(self.end, fit, self._clock, self.shifts[-1])
         if not self._runs:

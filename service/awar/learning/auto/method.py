@@ -4,91 +4,89 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from awar.learning.auto import averaging, hypotheses, mixture
+from awar.learning.auto.assessment import Assessment, assess
+from awar.learning.auto.background import Background, thinned
+from awar.learning.auto.hypotheses import Hypotheses
 from awar.learning.auto.model import AutoModel
+from awar.learning.auto.sources import SOURCE_SPEC, UNSHIFTED, MappedSource
 from awar.learning.auto.space import SPEC, Space
-from awar.learning.auto.transfer import LATENCIES, SOURCE_SPEC, Transfer, transfer
 from awar.learning.method import TARGET, UNLABELLED, Fit, Insight, Source
+from awar.learning.queries import QueryRule, ScoredPool, find_rule
 from awar.signal.epochs import Array, Epochs
 
-SOURCE_WEIGHTS = (15, 60)
-SIGMA, LAMBDA, NOISE, NONTARGET_WEIGHT, SHARE = 0.5, 1.0, 0.7, 0.3, 0.15
+NP = 0
 
 
 class AutoMethod:
     spec, source_spec = SPEC, SOURCE_SPEC
 
     def __init__(self, query: str | None = None) -> None:
-        self._query = query
+        self._rule = find_rule(query or "even-odds")
 
     def align(
         self, sources: Sequence[Source], pool: Epochs, rng: np.random.Generator
     ) -> "AutoAlignment":
-        space = Space.learn(pool.data)
-        transfers = [transfer(source, pool, space) for source in sources]
-        return AutoAlignment(space, [t for t in transfers if t.differences.any()], self._query)
+        background = Background.learn(pool.data)
+        mapped = [MappedSource.of(source, pool.channels, background) for source in sources]
+        mapped = [source for source in mapped if source.differences.any()]
+        space = Space.learn(pool.data, background, [s.differences[UNSHIFTED] for s in mapped])
+        guesses = hypotheses.gather(mapped, space, space.features(thinned(pool.data)))
+        return AutoAlignment(space, guesses, tuple(source.name for source in mapped), self._rule)
 
 
 @dataclass(frozen=True)
 class AutoAlignment:
     space: Space
-    transfers: list[Transfer]
-    query: str | None
+    hypotheses: Hypotheses
+    source_names: tuple[str, ...]
+    rule: QueryRule
 
     def features(self, data: Array) -> Array:
         return self.space.features(data)
 
     def fit(self, features: Array, labels: Array, previous: Array, rng: np.random.Generator) -> Fit:
         known = labels != UNLABELLED
-        if not self.transfers and not known.any():
+        is_target, variances = labels[known] == TARGET, self.space.variances
+        if not (self.source_names or known.any()) or not features.any():
             return Fit(None, np.zeros(len(labels)), rng.permutation(len(labels)))
-        x, y = np.c_[features[known], np.full(known.sum(), 0.5)], 2.0 * labels[known] - 1
-        balance = np.where(y > 0, 1, NONTARGET_WEIGHT)
-        gram, moment = (x.T * balance) @ x, x.T @ (balance * y)
-        pseudo = np.where(known, labels == TARGET, previous > 0)
-        groups = [np.ones_like(pseudo), pseudo, ~pseudo]
 
-        def solve(weight: float, difference: Array, share: float) -> tuple[Array, float]:
-            means = np.outer([0, 1 - share, -share], difference)
-            gaps = [
-                np.r_[mean - features[group].mean(axis=0), 0]
-                for mean, group in zip(means, groups, strict=True)
-                if weight and group.any()
-            ]
-            rows = np.c_[means[1:], [0.5, 0.5]]
-            prior = np.diag(SIGMA + weight * np.r_[self.space.variances, 0])
-            prior += weight / 2 * rows.T @ rows + LAMBDA * sum(np.outer(gap, gap) for gap in gaps)
-            pull = weight / 2 * (rows[0] - rows[1])
-            solution = np.linalg.solve(prior + gram, pull + moment)
-            fit = solution @ (pull + moment) - pull @ np.linalg.solve(prior, pull)
-            volume = np.linalg.slogdet(prior)[1] - np.linalg.slogdet(prior + gram)[1]
-            return solution[:-1], 0.5 * (fit / NOISE + volume)
+        first = averaging.weigh(self.hypotheses, variances, features[known], is_target)
+        scores = features @ first.coefficients[:-1]
+        spread = self.space.spread(first.coefficients[:-1], scores)
+        assessment = assess(scores / spread, first.left_out / spread, is_target)
+        soft_labels = mixture.soft_labels(scores / spread, assessment.share)
+        soft_labels[known] = is_target
+        weights = averaging.refine(self.hypotheses, variances, first, features, soft_labels)
 
-        cases = [(0, np.zeros(features.shape[1]), SHARE)]
-        log_prior, origins = [0.0], [("", 0.0)]
-        for source in self.transfers:
-            for row in np.flatnonzero(source.log_prior > -5):
-                for weight in SOURCE_WEIGHTS:
-                    cases.append((weight, source.differences[row], source.share))
-                    log_prior.append(source.log_prior[row])
-                    origins.append((source.name, LATENCIES[row]))
-        solutions, evidence = zip(*(solve(*case) for case in cases), strict=True)
-        posterior = special.softmax(np.add(log_prior, evidence))
-        weights = posterior @ np.array(solutions)
-        spread = np.sqrt(weights**2 @ self.space.variances)
-        if not spread > 1e-9:
-            return Fit(None, np.zeros(len(labels)), rng.permutation(len(labels)))
-        weights *= 1.5 / spread
-        scores = features @ weights - 0.75
-        names, latencies = map(np.array, zip(*origins, strict=True))
-        mine = {source.name: posterior * (names == source.name) for source in self.transfers}
-        insight = Insight(
-            source_weights={name: float(p.sum()) for name, p in mine.items()},
-            latencies={name: float(latencies[p.argmax()]) for name, p in mine.items()},
+        weights *= assessment.slope / self.space.spread(weights, features @ weights)
+        model = self._model(weights, assessment, self._insight(first.posterior, assessment))
+        scores = features @ weights + assessment.intercept
+        # A noisy epoch's extreme score means less.
+        noisiness = np.maximum(np.vecdot(features, features) / variances.sum(), 0.25) ** NP
+        odds = model.probability((scores - assessment.intercept) / noisiness + assessment.intercept)
+        ranking = self.rule(ScoredPool(scores, previous, odds), rng)
+        is_grounded = self.source_names or 0 < is_target.sum() < len(is_target)
+        return Fit(model if is_grounded else None, scores, ranking)
+
+    def _model(self, weights: Array, assessment: Assessment, insight: Insight) -> AutoModel:
+        background, filter_ = self.space.background, self.space.filter_of(weights)
+        return AutoModel(
+            background.scaler,
+            filter_.astype(np.float32),
+            bias=assessment.intercept - float(np.sum(filter_ * background.mean)),
+            share=assessment.share,
+            score_mean=assessment.intercept,
+            score_spread=assessment.slope,
+            insight=insight,
         )
-        filter_ = self.space.filter_of(weights)
-        bias = -float(np.sum(filter_ * self.space.mean)) - 0.75
-        model = AutoModel(self.space.scaler, filter_, bias, SHARE, insight)
-        random = self.query == "random"
-        return Fit(model, scores, rng.permutation(len(labels)) if random else np.argsort(-scores))
+
+    def _insight(self, posterior: Array, assessment: Assessment) -> Insight:
+        weights, latencies = {}, {}
+        for index, name in enumerate(self.source_names):
+            own = self.hypotheses.sources == index
+            candidates, group = np.unique(self.hypotheses.latencies[own], return_inverse=True)
+            weights[name] = float(posterior[own].sum())
+            latencies[name] = float(candidates[np.bincount(group, posterior[own]).argmax()])
+        return Insight(assessment.accuracy, assessment.share, weights, latencies)

@@ -8,24 +8,33 @@ import numpy as np
 from awar.signal.epochs import Array
 
 FLAT_MICROVOLTS = 1e-9
-LARGEST_SIZE = 1.5  # an epoch's root mean square, in units of the usual one
+# Both are root mean squares within one epoch, in units of the usual one.
+LARGEST_EPOCH, LARGEST_CHANNEL = 1.1, 6.0
 
 
 @dataclass(frozen=True)
 class Scaler:
-    """Unit scale per channel. An epoch with an artefact is shrunk, since it must still be scored."""
+    """Unit scale per channel. An epoch with an artefact is shrunk: it must still be scored."""
 
     gains: Array  # (n_channels,); 0 for a flat channel
 
     @classmethod
     def learn(cls, data: Array) -> Self:
-        spread = np.median(np.sqrt(np.mean(np.square(data, dtype=float), axis=2)), axis=0)
-        alive = spread > FLAT_MICROVOLTS
-        return cls(np.divide(1, spread, out=np.zeros_like(spread), where=alive))
+        usual = np.sqrt(np.median(powers(data), axis=0))
+        return cls(np.divide(1, usual, out=np.zeros_like(usual), where=usual > FLAT_MICROVOLTS))
+
+    def factors(self, data: Array) -> Array:
+        """What each channel of each epoch is multiplied by, (n_epochs, n_channels)."""
+        power = powers(data) * self.gains**2
+        # A channel far out of range fades to nothing, so that the others still count.
+        fade = LARGEST_CHANNEL**2 / np.maximum(power, LARGEST_CHANNEL**2)
+        size = np.sqrt((power * fade**2).sum(axis=1) / max(np.count_nonzero(self.gains), 1))
+        return fade * self.gains * (LARGEST_EPOCH / np.maximum(size, LARGEST_EPOCH))[:, None]
 
     def __call__(self, data: Array) -> Array:
-        scaled = data * self.gains[:, None]
-        n_values = max(np.count_nonzero(self.gains), 1) * data.shape[2]
-        size = np.sqrt(np.einsum("nct,nct->n", scaled, scaled) / n_values)
-        scaled *= (LARGEST_SIZE / np.maximum(size, LARGEST_SIZE))[:, None, None]
-        return scaled
+        return data * self.factors(data).astype(np.float32)[:, :, None]
+
+
+def powers(data: Array) -> Array:
+    """The mean square of each channel of each epoch."""
+    return np.vecdot(data, data).astype(float) / data.shape[2]

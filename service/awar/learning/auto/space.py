@@ -1,68 +1,83 @@
-"""The new headset's feature space, learned from its unlabelled epochs."""
+"""The new headset's features: the whitened directions in which an ERP is likely to lie."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from scipy import linalg
 
-from awar.learning.auto.scaling import Scaler
+from awar.learning.auto.background import Background, parts, stationary_covariance, thinned
 from awar.signal.epochs import Array, EpochSpec
 
-SPEC = EpochSpec(band=(1.0, 16.0), rate=32.0, start=0.0, stop=0.8)
-N_COMPONENTS, N_FEATURES = 16, 120
+SPEC = EpochSpec(band=(1.0, 14.0), rate=32.0, start=0.0, stop=0.75)
+N_COMPONENTS, N_FEATURES = 20, 120
+SHRINKAGE = 0.007
+PATTERN_WEIGHT = 0.7  # of a response's scalp pattern, against the background's
+ERP_PEAK, ERP_WIDTH, ERP_FLOOR = 0.36, 0.16, 0.08
 
 
 @dataclass(frozen=True)
 class Space:
-    scaler: Scaler
-    mean: Array  # (n_channels, n_times), scaled
-    covariance: Array  # (n_channels, n_channels), scaled
-    components: Array  # (n_channels, n_components)
+    """Features are uncorrelated in the background; a larger variance marks a likelier one."""
+
+    background: Background
+    components: Array  # (n_channels, n_components), the likeliest scalp pattern last
     projection: Array  # (n_components * n_times, n_features)
-    variances: Array  # (n_features,) of the background
+    variances: Array  # (n_features,)
 
     @classmethod
-    def learn(cls, data: Array) -> Self:
-        scaler = Scaler.learn(data)
-        scaled = scaler(data)
-        mean = scaled.sum(axis=0) / (len(data) + 5)
-        scaled -= mean
-        covariance = spatial_covariance(scaled)
-        powers, components = (part[..., -N_COMPONENTS:] for part in linalg.eigh(covariance))
-        background = _stationary_covariance(components.T @ scaled)
-        background += (0.002 + 0.5 / len(data)) * np.eye(len(background))
-        envelope = np.exp(-0.5 * ((SPEC.times - 0.38) / 0.18) ** 2)
-        smooth = np.exp(-0.5 * (np.subtract.outer(SPEC.times, SPEC.times) / 0.03) ** 2)
-        prior = np.kron(np.diag(powers), smooth * np.outer(envelope, envelope))
-        ratios, filters = linalg.eigh(prior, background)
+    def learn(cls, data: Array, background: Background, differences: Sequence[Array]) -> Self:
+        """`differences` are the sources' target minus non-target, on these channels."""
+        temporal = _temporal_prior()
+        evoked = background.mean - background.mean.mean(axis=1, keepdims=True)
+        spatial = _unit_trace(background.covariance)
+        spatial += PATTERN_WEIGHT * _unit_trace(evoked @ evoked.T)
+        for difference in differences:
+            pattern = _unit_trace(difference @ temporal @ difference.T)
+            spatial += PATTERN_WEIGHT / len(differences) * pattern
+        strengths, components = (part[..., -N_COMPONENTS:] for part in linalg.eigh(spatial))
+
+        reduced = _reduced(thinned(data), background, components)
+        noise = stationary_covariance(reduced)
+        noise += (SHRINKAGE + 0.5 / len(reduced)) * np.eye(len(noise))
+        ratios, filters = linalg.eigh(np.kron(np.diag(strengths), temporal), noise)
         variances = np.maximum(ratios[-N_FEATURES:] / ratios.sum(), 1e-12)
-        projection = filters[:, -N_FEATURES:] * np.sqrt(variances)
-        return cls(scaler, mean, covariance, components, projection, variances)
+        return cls(background, components, filters[:, -N_FEATURES:] * np.sqrt(variances), variances)
 
     def features(self, data: Array) -> Array:
-        return self.project(self.scaler(data) - self.mean)
+        reduced = _reduced(data, self.background, self.components)
+        return reduced.reshape(len(data), -1) @ self.projection
 
-    def project(self, scaled: Array) -> Array:
-        return (self.components.T @ scaled).reshape(len(scaled), -1) @ self.projection
+    def project(self, waves: Array) -> Array:
+        """The features of scaled responses, (n, n_channels, n_times)."""
+        return (self.components.T @ waves).reshape(len(waves), -1) @ self.projection
 
     def filter_of(self, weights: Array) -> Array:
-        """Feature weights as weights on the scaled (n_channels, n_times)."""
+        """Feature weights as weights on a scaled epoch."""
         return self.components @ (self.projection @ weights).reshape(self.components.shape[1], -1)
 
+    def spread(self, weights: Array, scores: Array) -> Array:
+        """Each filter's standard deviation over the pool; a small pool leans on the background."""
+        return np.sqrt(
+            (np.sum(scores**2, axis=-1) + 20 * weights**2 @ self.variances)
+            / (scores.shape[-1] + 20)
+            + 1e-24
+        )
 
-def spatial_covariance(centred: Array) -> Array:
-    count, n_channels, n_times = centred.shape
-    total = np.tensordot(centred, centred, ([0, 2], [0, 2]))
-    return total / (count * n_times) + 1e-6 * np.eye(n_channels)
+
+def _reduced(data: Array, background: Background, components: Array) -> Array:
+    rows = components.T.astype(np.float32)
+    return np.concatenate([rows @ background.centred(part) for part in parts(data)])
 
 
-def _stationary_covariance(centred: Array) -> Array:
-    """Block-Toeplitz: the covariance of background EEG depends on the time difference alone."""
-    count, n_channels, n_times = centred.shape
-    flat = centred.reshape(count, -1)
-    blocks = (flat.T @ flat).reshape(n_channels, n_times, n_channels, n_times) / (count * n_times)
-    steps = np.arange(1 - n_times, n_times)
-    by_step = np.array([np.trace(blocks, step, 1, 3) * (1 - abs(step) / n_times) for step in steps])
-    index = np.arange(n_times) - np.arange(n_times)[:, None] + n_times - 1
-    return by_step[index].transpose(2, 0, 3, 1).reshape(flat.shape[1], -1)
+def _temporal_prior() -> Array:
+    """How an ERP varies in time: waves of a few hertz, mostly around `ERP_PEAK`."""
+    gaps = np.subtract.outer(SPEC.times, SPEC.times)
+    waves = np.exp(-0.5 * (gaps / 0.036) ** 2) - 0.36 * np.exp(-0.5 * (gaps / 0.1) ** 2)
+    envelope = ERP_FLOOR + np.exp(-0.5 * ((SPEC.times - ERP_PEAK) / ERP_WIDTH) ** 2)
+    return waves * np.outer(envelope, envelope)
+
+
+def _unit_trace(matrix: Array) -> Array:
+    return matrix / max(float(np.trace(matrix)), 1e-30)

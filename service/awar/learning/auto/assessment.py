@@ -1,0 +1,65 @@
+"""How well the scores separate the classes, and how many targets there are.
+
+Queries pick epochs by their score, so the accuracy on labelled epochs is biased. The chance of a
+label given the score is not, and together with the pool's scores it fixes both numbers.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from awar.learning.auto import mixture
+from awar.learning.method import Accuracy
+from awar.signal.epochs import Array
+
+_SHARES, _SEPARATIONS = (
+    grid.reshape(-1, 1)
+    for grid in np.meshgrid(special.expit(np.linspace(-4, 1, 26)), np.linspace(0.05, 4.55, 31))
+)
+_BINS = np.linspace(-4, 4, 65)
+WRONG_LABELS = 0.02
+SHAPE_WEIGHT = 0.1
+SHARE_SPREAD, PRIOR_SEPARATION, SEPARATION_SPREAD = 0.6, 1.3, 1.0
+LATER_SPREAD = 0.03
+
+_ODDS = special.expit(mixture.log_odds(_BINS, _SHARES, _SEPARATIONS))
+_LOG_TARGET = np.log(WRONG_LABELS + (1 - 2 * WRONG_LABELS) * _ODDS)
+_LOG_NONTARGET = np.log1p(-np.exp(_LOG_TARGET))
+_LOG_DENSITY = np.logaddexp(mixture.log_density(_BINS, _SHARES, _SEPARATIONS), -6)
+
+
+@dataclass(frozen=True)
+class Assessment:
+    share: float
+    slope: float  # of the log likelihood ratio against the standard score
+    intercept: float
+    accuracy: Accuracy
+
+
+def assess(scores: Array, left_out: Array, is_target: Array) -> Assessment:
+    """From the pool's standard scores, and the leave-one-out scores of its labelled epochs."""
+    log_posterior = (
+        -2.5
+        * np.log1p(
+            ((special.logit(_SHARES[:, 0]) - special.logit(mixture.USUAL_SHARE)) / SHARE_SPREAD)
+            ** 2
+            / 4
+        )
+        - 0.5 * ((_SEPARATIONS[:, 0] - PRIOR_SEPARATION) / SEPARATION_SPREAD) ** 2
+        + SHAPE_WEIGHT * min(1, 500 / len(scores)) * _LOG_DENSITY @ _counts(scores)
+        + _LOG_TARGET @ _counts(left_out[is_target])
+        + _LOG_NONTARGET @ _counts(left_out[~is_target])
+    )
+    posterior = special.softmax(log_posterior)
+    share, separation = (float(posterior @ grid[:, 0]) for grid in (_SHARES, _SEPARATIONS))
+    slope, intercept = mixture.line(share, separation)
+    accuracies = special.ndtr(_SEPARATIONS[:, 0] / 2)
+    value = float(posterior @ accuracies)
+    margin = 1.645 * float(np.sqrt(posterior @ (accuracies - value) ** 2 + LATER_SPREAD**2))
+    accuracy = Accuracy(value, max(value - margin, 0.0), min(value + margin, 1.0))
+    return Assessment(share, float(slope), float(intercept), accuracy)
+
+
+def _counts(scores: Array) -> Array:
+    return np.bincount(np.searchsorted((_BINS[1:] + _BINS[:-1]) / 2, scores), minlength=len(_BINS))

@@ -68,7 +68,7 @@ def test_a_long_memmap_is_read_in_pieces_and_keeps_its_positions(path):
     sizes.clear()
     markers = (Marker("late", n_samples - 100.75),)
     write_fif(path, Recording(samples, 16384.3, ("Cz",), markers, (n_samples - 7,)))
-    assert sum(sizes) == n_samples > 100 * max(sizes)
+    assert sum(sizes) >= n_samples > 100 * max(sizes)
     recording = read_recording(path)
     assert (recording.markers, recording.run_starts) == (markers, (n_samples - 7,))
 

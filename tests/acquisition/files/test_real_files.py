@@ -17,7 +17,8 @@ from awar.signal.layout import Override
         ("openbci_oddball_2.xdf", 125, 13, 601, {"triangle-t": 30, "blank": 300}, 1),
         ("gusbamp_p300_short.xdf", 256, 16, 40, {}, 1),
         ("minimal.xdf", 10, 3, 8, {}, 1),
-        ("clock_resets.xdf", 93, 8, 175, {}, 2),  # it declares 100 Hz
+        # It declares 100 Hz. Beside its 274 s hole, a lasting step of 25 ms counts as a dropout.
+        ("clock_resets.xdf", 93, 8, 175, {}, 3),
         ("empty_streams.xdf", 1, 1, 1, {}, 1),
         ("muse_p300.csv", 256, 4, 197, {"1": 165, "2": 32}, 1),
         ("muse_dropouts.csv", 256, 4, 118, {"1": 103, "2": 15}, 2),

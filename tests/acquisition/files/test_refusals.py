@@ -132,7 +132,7 @@ def absurd_files(folder):
     yield folder / "wide.csv"
     (folder / "line.csv").write_text("1," * 2_000_000)
     yield folder / "line.csv"
-    header = b"XDF:\x08" + struct.pack("<QHI", 2**31, 2, 1)
+    header = b"XDF:\x08" + struct.pack("<QHI", 2**29, 2, 1)
     (folder / "header.xdfz").write_bytes(gzip.compress(header + bytes(1000)))
     yield folder / "header.xdfz"
 

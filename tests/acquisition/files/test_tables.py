@@ -145,7 +145,7 @@ def test_a_rate_is_never_guessed(path, cells):
     assert (recording.sfreq, recording.channels, recording.run_starts) == (250, NAMES, ())
 
 
-@pytest.mark.parametrize("header", [[], [list("01234")]])
+@pytest.mark.parametrize("header", [[], [list("01234")], [list("12345")]])
 def test_a_bare_table(path, header):
     write_table(path, header + [row[1:] for row in table_rows()[1:]])
     with pytest.raises(InputError, match="--sfreq"):
@@ -222,6 +222,21 @@ def test_a_faulty_line_is_named(path, row, change, message):
     assert f"line {row + 1} " in str(caught.value)
 
 
+@pytest.mark.parametrize("time", ["{:.3f}", "10:15:{:06.3f}"])
+def test_rows_that_a_person_added(path, time):
+    rows = with_column(0, "time", [time.format(row / SFREQ) for row in range(1280)])
+    rows.insert(1, ["", "-", "-", "-", "-", "-"])
+    assert events_of(read_recording(write_table(path, rows))) == CODES
+    with pytest.raises(InputError, match="line 1283 has 'Total'"):
+        read_recording(write_table(path, [*rows, ["Total", *"12345"]]))
+
+
+def test_decimal_commas_beside_times_that_kept_their_point(path):
+    rows = [[row[0], *(cell.replace(".", ",") for cell in row[1:])] for row in table_rows()]
+    samples = read_recording(write_table(path, rows, ";")).samples
+    np.testing.assert_array_equal(samples, noise().astype(np.float32))
+
+
 def test_missing_values_stay_missing(path):
     rows = table_rows()
     rows[1][1], rows[11][2], rows[12][2] = "", "NaN", "#N/A"
@@ -251,8 +266,9 @@ def emotiv_rows():
     return rows
 
 
-def test_emotivpro(path):
-    inspection = inspect_file(write_table(path, emotiv_rows()))
+@pytest.mark.parametrize("case", [str, str.upper, str.lower])
+def test_emotivpro(path, case):
+    inspection = inspect_file(write_table(path, [list(map(case, row)) for row in emotiv_rows()]))
     recording = inspection.recording
     assert (inspection.nominal_sfreq, recording.channels) == (128, NAMES)
     assert (events_of(recording), recording.run_starts, recording.notices) == (CODES, (), ())

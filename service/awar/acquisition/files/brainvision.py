@@ -10,12 +10,10 @@ from awar.acquisition.files.guards import check_size, companion, damaged, trunca
 from awar.acquisition.files.mne_raw import VOLTS, common_unit, load_samples
 from awar.acquisition.files.options import ReadOptions
 from awar.signal.layout import ChannelInfo
-from awar.signal.recording import Marker
 from awar.signal.units import parse_unit
 
 MAX_HEADER_BYTES = 16 * 1024**2
 VALUE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
-BREAKS = ("New Segment/", "Comment/EDGE boundary", "Comment/boundary")
 
 
 def read(path: Path, options: ReadOptions, confine: Path | None) -> Contents:
@@ -90,7 +88,4 @@ def _add_markers(contents: Contents, path: Path, data: Path) -> None:
     for position, text in zip(annotations.onset, map(str, annotations.description), strict=True):
         if position > len(contents.samples) + contents.sfreq:  # most headers give no length
             raise truncated(data, f"{path.name} has markers well past its end")
-        if text.startswith(BREAKS):
-            contents.run_starts.append(round(position))
-        elif text != "Comment/BAD boundary":
-            contents.markers.append(Marker(text, float(position)))
+        contents.annotate(text, float(position))

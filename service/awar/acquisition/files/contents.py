@@ -1,5 +1,7 @@
 """From what a file holds to a recording: one interpretation for all formats."""
 
+import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -17,6 +19,8 @@ from awar.signal.recording import Marker, Recording
 BEFORE = "before the signal starts"
 AFTER = "after the signal ends"
 IN_GAP = "in a gap of the signal"
+# How MNE, EEGLAB and BrainVision mark a break; conversion carries these into the other formats.
+BREAK = re.compile(r"(Comment/)?(EDGE |BAD )?boundary|New Segment/.*")
 BLOCK_VALUES = 1 << 22  # samples are converted in pieces of this size
 
 
@@ -37,6 +41,13 @@ class Contents:
     left_out: dict[str, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     obstacles: list[InputError] = field(default_factory=list)
+
+    def annotate(self, text: str, position: float) -> None:
+        """Add a marker, or a run start if the text stands for a break."""
+        if BREAK.fullmatch(text):  # EEGLAB puts it between two samples, the others on the second
+            self.run_starts.append(math.floor(position + 0.75))
+        else:
+            self.markers.append(Marker(text, position))
 
 
 @dataclass(frozen=True)

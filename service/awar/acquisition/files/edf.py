@@ -19,7 +19,6 @@ from awar.signal.units import parse_unit
 
 ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
 CONVERTED_BY_MNE = ("uV", "µV", "mV")
-BREAKS = ("EDGE boundary", "boundary", "New Segment/")
 _ENTRY = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15[\d.]*)?\x14(.*)\x14", re.S)
 
 
@@ -141,12 +140,11 @@ def _add_annotations(contents: Contents, path: Path, header: Header, count: int)
     pauses = np.abs(np.diff(starts) - header.record_seconds) > 0.5 / sfreq
     contents.run_starts = ((np.flatnonzero(pauses) + 1) * count).tolist()
     times = (starts[:, None] + np.arange(count) / sfreq).ravel()
-    events = [(text, time) for text, time in events if text != "BAD boundary"]
     placed, contents.unplaced = Timeline(times, contents.run_starts, sfreq, sfreq, []).place(
         [text for text, _ in events], np.array([time for _, time in events])
     )
-    contents.markers = [marker for marker in placed if marker.text not in BREAKS]
-    contents.run_starts += [int(one.position + 0.75) for one in placed if one.text in BREAKS]
+    for marker in placed:
+        contents.annotate(marker.text, marker.position)
 
 
 def _annotation_entries(path: Path, header: Header) -> tuple[list[float], list[tuple[str, float]]]:

@@ -4,7 +4,6 @@ The .set is loaded with MNE's MATLAB reader but not through `read_raw_eeglab`, w
 whatever file the set names and drops the events that lie outside the signal.
 """
 
-import math
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,6 @@ from awar.errors import InputError
 from awar.signal.epochs import Array
 from awar.signal.layout import ChannelInfo
 from awar.signal.markers import marker_text
-from awar.signal.recording import Marker
 
 
 def read(path: Path, options: ReadOptions, confine: Path | None) -> Contents:
@@ -45,10 +43,8 @@ def read(path: Path, options: ReadOptions, confine: Path | None) -> Contents:
         text, latency = _text(event.get("type")), np.ravel(event.get("latency", ())).astype(float)
         if latency.size != 1 or not np.isfinite(latency[0]):
             contents.unplaced.append((text, "without a time"))
-        elif text in ("boundary", "EDGE boundary"):  # it lies between two samples, counted from 1
-            contents.run_starts.append(math.floor(latency[0] - 0.25))
-        elif text != "BAD boundary":
-            contents.markers.append(Marker(text, float(latency[0]) - 1))
+        else:
+            contents.annotate(text, float(latency[0]) - 1)
     return contents
 
 

@@ -10,7 +10,7 @@ import mne
 import numpy as np
 from mne._fiff.open import _get_next_fname, fiff_open
 
-from awar.acquisition.files.contents import Contents, stated_rate
+from awar.acquisition.files.contents import BREAK, Contents, stated_rate
 from awar.acquisition.files.guards import (
     check_file,
     check_unpacked_size,
@@ -21,14 +21,13 @@ from awar.acquisition.files.guards import (
 )
 from awar.acquisition.files.mne_raw import load_samples
 from awar.acquisition.files.options import ReadOptions
+from awar.acquisition.files.stamps import round_rate
 from awar.errors import InputError
 from awar.signal.layout import ChannelInfo
 from awar.signal.recording import Marker
 
 FIFF = mne.io.constants.FIFF
-EDGE, BAD_EDGE, SKIP = "EDGE boundary", "BAD boundary", "BAD_ACQ_SKIP"
-# Other formats' names for a break, which survive conversion to FIF.
-BREAKS = (EDGE, "boundary", "New Segment/")
+SKIP = "BAD_ACQ_SKIP"
 POSITION = "awar_position"  # FIF keeps onsets as float32, too coarse for a long recording
 _REFERENCE = re.compile(r"&#(\d{0,7});")
 
@@ -42,13 +41,14 @@ def read(path: Path, options: ReadOptions, confine: Path | None) -> Contents:
     ]
     contents = Contents("FIF", load_samples(path, raw), channels, raw.info["sfreq"])
     contents.sfreq = stated_rate(contents.sfreq, options, contents.notices)
+    contents.nominal_sfreq = round_rate(contents.sfreq)  # an export holds the measured rate
     _add_annotations(contents, raw)
     return contents
 
 
 def escape(text: str) -> str:
     """Spell as `&#N;` what FIF cannot hold, as MNE does, or what would read as a break."""
-    if text in (*BREAKS, BAD_EDGE) or text.upper().startswith(SKIP):
+    if BREAK.fullmatch(text) or text.upper().startswith(SKIP):
         return f"&#{ord(text[0])};{escape(text[1:])}"
     unsafe = r"[^\x01-\xff]|&(?=#)|\{(?=COLON)"
     return re.sub(unsafe, lambda match: f"&#{ord(match[0])};", text) or "&#;"
@@ -91,10 +91,9 @@ def _add_annotations(contents: Contents, raw: Any) -> None:
         if text == SKIP:
             contents.run_starts += [round(position), round(position + duration * sfreq)]
             contents.samples[max(round(position), 0) : contents.run_starts[-1]] = np.nan
-        elif text in BREAKS:
-            contents.run_starts.append(int(np.floor(position + 0.75)))
-        elif text != BAD_EDGE:
-            contents.markers.append(Marker(unescape(text), position))
+        else:
+            contents.annotate(text, position)
+    contents.markers = [Marker(unescape(one.text), one.position) for one in contents.markers]
 
 
 def _check_parts(path: Path, confine: Path | None) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import mne
 
-from awar.acquisition.files.fif import EDGE, POSITION, escape
+from awar.acquisition.files.fif import POSITION, escape
 from awar.signal.epochs import Array
 from awar.signal.recording import Recording
 
@@ -29,7 +29,7 @@ def as_raw(recording: Recording) -> Any:
         raw_extras=[{"read": recording.signal.read}],
         verbose="error",
     )
-    events = [(float(start), EDGE) for start in recording.run_starts]
+    events = [(float(start), "EDGE boundary") for start in recording.run_starts]
     events += [(float(marker.position), escape(marker.text)) for marker in recording.markers]
     annotations = mne.Annotations(
         [position / recording.sfreq for position, _ in events],

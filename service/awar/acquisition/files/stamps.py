@@ -92,7 +92,7 @@ def fit_timeline(stamps: Array, declared: float | None, given: float | None) -> 
         period += _drift(runs, window, one_sided)
     if not period > 0:
         return None
-    nominal = given or declared or _round_rate(1 / period)
+    nominal = given or declared or round_rate(1 / period)
     notices = []
     # In a short file, jitter explains a rate that is well off the nominal one.
     longest = max(len(run) for run in runs)
@@ -114,7 +114,7 @@ def fit_timeline(stamps: Array, declared: float | None, given: float | None) -> 
             "used. If the stamps are wrong, give the rate with --sfreq."
         )
         notices.append(Notice("rate_mismatch", message))
-        nominal = _round_rate(sfreq)
+        nominal = round_rate(sfreq)
     if starts:
         gaps = np.array([times[start] - times[start - 1] - period for start in starts])
         message = (
@@ -125,7 +125,7 @@ def fit_timeline(stamps: Array, declared: float | None, given: float | None) -> 
     return Timeline(times, starts, sfreq, nominal, notices)
 
 
-def _round_rate(sfreq: float) -> float:
+def round_rate(sfreq: float) -> float:
     for rate in (*ROUND_RATES, round(sfreq, -2), round(sfreq)):
         if abs(rate - sfreq) <= NEAR * sfreq:
             return float(rate)
@@ -169,10 +169,10 @@ def _run_starts(lateness: Array, window: int, period: float) -> list[int]:
         for after in np.flatnonzero(np.diff(lateness) < -SHORTEST_RESET - period) + 1
         if lateness[after] < lateness[max(after - 2 * window, 0) : after].min() - SHORTEST_RESET
     ]
-    lows = np.array([part.min() for part in _windows(lateness, window)])
-    noise = float(np.quantile(-np.diff(lows), 0.7)) if len(lows) > 4 else 0.0
+    falls = -np.diff([part.min() for part in _windows(lateness, window)])
+    noise = float(np.quantile(falls, 0.9)) if len(falls) > 10 else 0.0
     spread = _spread(lateness, window)
-    least = max(SHORTEST_GAP, 0.75 * period, 10 * noise, spread / 3)
+    least = max(SHORTEST_GAP, 0.75 * period, 4 * noise, spread / 3)
     starts = list(resets)
     for start, part in zip([0, *resets], np.split(lateness, resets), strict=True):
         starts += [start + gap for gap in _gaps(part, window, memory, least, least + spread)]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from awar.acquisition.files.contents import Contents, decode_triggers, find, mer
 from awar.acquisition.files.options import ReadOptions
 from awar.acquisition.files.table_cells import Cells, read_cells
 from awar.acquisition.files.table_devices import describe
+from awar.acquisition.files.table_numbers import parse_clock
 from awar.acquisition.files.table_text import find_shape
 from awar.acquisition.files.table_time import find_counters, find_time_column, set_timing
 from awar.errors import InputError, Notice
@@ -54,7 +56,7 @@ def read(path: Path, options: ReadOptions, confine: Path | None) -> Contents:
     )
     label = "" if time is None else f"{names[time]} {shape.units[time]}"
     set_timing(contents, path.name, cells, time, label, description.sfreq, options)
-    _add_skips(contents, [*cells.joins, *next(iter(counters.values()), [])])
+    _add_skips(contents, [*cells.joins, *chain(*counters.values())])
     sources = {_title(names, index): _markers(cells, index) for index in marking}
     contents.markers = merge_markers(sources, notices)
     if time is not None:
@@ -92,15 +94,20 @@ def _text_columns(
     for column, texts in enumerate(cells.texts):
         if not texts or column in marking:
             continue
-        n_numbers = int(np.isfinite(cells.values[:, column]).sum())
-        unused = column != time and kinds.declared_kind(names[column])
-        if site(names[column]) or (n_numbers > len(texts) / 100 and not unused):
-            row, text = next(iter(texts.items()))
+        faults = texts
+        if column == time:
+            faults = {row: text for row, text in texts.items() if np.isnan(parse_clock(text))}
+        elif not site(names[column]):
+            share = 1 if kinds.declared_kind(names[column]) else 0.01
+            if np.isfinite(cells.values[:, column]).sum() <= share * len(texts):
+                faults = {}
+        if faults:
+            row, text = next(iter(faults.items()))
             raise InputError(
                 f"In {path.name}, line {cells.lines[row]} has {text[:40]!r} where "
-                f"{_title(names, column)} needs a number.",
-                "Mend or empty that cell. If the column holds markers, name it with "
-                "--marker-channel.",
+                f"{_title(names, column)} needs a {'time' if column == time else 'number'}.",
+                "Mend or empty that cell, or say what the columns hold with --marker-channel "
+                "and --time-column.",
             )
         columns.append(column)
     return columns
@@ -108,7 +115,7 @@ def _text_columns(
 
 def _markers(cells: Cells, column: int) -> list[Marker]:
     """A code marks each row that holds it, unless codes are usually held over several rows."""
-    values, texts = np.nan_to_num(cells.values[:, column], posinf=0, neginf=0), cells.texts[column]
+    values, texts = np.nan_to_num(cells.values[:, column]), cells.texts[column]
     if np.mean(values == -1) > 0.5 and not (values == 0).any():
         values[values == -1] = 0
     marked = values != 0
@@ -127,7 +134,6 @@ def _markers(cells: Cells, column: int) -> list[Marker]:
 
 
 def _add_skips(contents: Contents, rows: list[int]) -> None:
-    # Stamps that jitter place the same dropout less exactly than a counter does.
     known = set(contents.run_starts)
     if new := [row for row in rows if row not in known]:
         contents.run_starts = sorted(known | set(rows))

@@ -44,6 +44,7 @@ def read_cells(path: Path, shape: Shape, decimal: str | None, verbatim: set[int]
                 block[row, column] = np.nan if number is None else number
                 if number is None or (column in verbatim and cell.strip().lower() == "none"):
                     texts[column][n_rows + row] = cell.strip()
+        block[np.isinf(block)] = np.nan
         blocks.append(block)
         lines.append(np.array([line for line, _ in batch]))
         n_rows += len(batch)

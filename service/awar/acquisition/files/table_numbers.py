@@ -14,8 +14,8 @@ _SPELLINGS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", 
 _OTHER = {".": ",", ",": "."}
 _NUMBER = {
     mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+)(?:[{mark}]\d+|\.)?|[{mark}]\d+)"
-        r"(?:[eE][+-]?\d+)?",
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([{other} '])\d{{3}}(?:\1\d{{3}})*)(?:[{mark}]\d+|\.)?"
+        rf"|[{mark}]\d+)(?:[eE][+-]?\d+)?",
         re.A,
     )
     for mark, other in _OTHER.items()
@@ -82,7 +82,9 @@ def decimal_marks(
     # Where commas are decimal marks, spreadsheets separate with semicolons.
     usual = set().union(*shown) or ({"."} if separator != ";" else set())
     for column, (line, cell) in unclear.items():
-        if len(shown[column]) != 1 and not (len(usual) == 1 and min(usual) in cell):
+        if len(shown[column]) != 1:
+            shown[column] = {mark for mark in usual if mark in cell}
+        if len(shown[column]) != 1:
             raise InputError(
                 f"{cell!r} in line {line} may have a decimal mark or a thousands separator.",
                 "Say which is the decimal mark with --decimal . or --decimal ,",

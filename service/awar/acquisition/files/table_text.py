@@ -46,7 +46,7 @@ class Shape:
 
 
 def read_rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
-    """All rows that are not empty."""
+    """All rows that hold more than blanks and dashes."""
     lines = _lines(path, encoding)
     if separator == SPACES:
         lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
@@ -57,7 +57,7 @@ def read_rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
             # A quoted cell may hold a line break, but not rows of numbers.
             if reader.line_num > line and any(_holds_rows(cell, separator) for cell in cells):
                 raise csv.Error("a quote is not closed")
-            if any(map(str.strip, cells)):
+            if any(cell.strip(" \t\xa0-=") for cell in cells):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
@@ -92,7 +92,13 @@ def find_shape(path: Path, encoding: str | None, notices: list[Notice]) -> Shape
             "Give a table with one row per sample and one column per channel.",
         )
     width = max(len(trimmed(cells)) for cells in body)
+    # A first row with a few faulty cells is still data, and must not pass for the header.
     titled = [i for i in range(start) if share(head[i][1], False) >= 0.5]
+    titled = [i for i in titled if share(head[i][1], True) == 0] or [
+        i
+        for i in titled
+        if not any(is_number(one) and not one.strip().isdigit() for one in head[i][1])
+    ]
     # A comment is the header only if it fits exactly, as numpy.savetxt writes it.
     titled = [i for i in titled if not is_comment(head[i][1])] or [
         i for i in titled[-1:] if len(trimmed(_uncommented(head[i][1]))) == width
@@ -105,6 +111,7 @@ def find_shape(path: Path, encoding: str | None, notices: list[Notice]) -> Shape
             units, top = head[top][1], titled.pop()
         header = trimmed(_uncommented(head[top][1]))
     elif _are_column_numbers(head[start][1]):
+        header = trimmed(["" if is_number(cell) else cell for cell in head[start][1]])
         start += 1
     if header and len(header) < width and any(i >= len(head[top][1]) for i in numeric):
         raise InputError(
@@ -169,9 +176,10 @@ def _are_units(cells: list[str]) -> bool:
 
 
 def _are_column_numbers(cells: list[str]) -> bool:
-    """The header that pandas gives to a bare array."""
-    numbers = [cell.strip() for cell in cells if cell.strip()]
-    return len(numbers) > 2 and numbers == [str(number) for number in range(len(numbers))]
+    """A header that numbers the channels, as pandas does for a bare array."""
+    numbers = [cell.strip() for cell in cells if is_number(cell)]
+    counting = [str(number) for number in range(len(numbers) + 1)]
+    return len(numbers) > 2 and numbers in (counting[:-1], counting[1:])
 
 
 def _lines(path: Path, encoding: str) -> Iterator[str]:

@@ -50,17 +50,19 @@ def find_counters(names: list[str], cells: Cells) -> dict[int, list[int]]:
     """Columns that count the samples, each with the rows at which it skips."""
     counters = {}
     for column, name in enumerate(names):
-        values = cells.values[:, column]
-        if not _COUNTER.fullmatch(_words(name)) or len(values) < 3:
+        if not _COUNTER.fullmatch(_words(name)):
             continue
+        values = cells.values[:, column]
         steps = np.diff(values)
-        step = np.median(steps)
-        if step in (1, 2) and np.mean(steps == step) >= 0.9:
-            wraps = (values[:-1] >= values.max() - step + 1) & (
-                values[1:] <= min(values.min(), 1) + 1
-            )
-            # A gap before the first wrap of a short file also ends at the highest value.
-            counters[column] = (np.flatnonzero((steps != step) & ~wraps) + 1).tolist()
+        step = next(
+            (step for step in (1, 2) if 0 < 0.9 * len(steps) <= (steps == step).sum()), None
+        )
+        if step:
+            wraps = values[1:] <= 1
+            skips = np.isfinite(steps) & (steps != step) & ~wraps
+            counters[column] = (np.flatnonzero(skips) + 1).tolist()
+        elif name:
+            counters[column] = []
     return counters
 
 

@@ -21,6 +21,7 @@ from awar.signal.layout import ChannelInfo
 
 HEADER, SAMPLES, FOOTER = 2, 3, 6
 MAX_HEADER_BYTES = 16 * 1024**2
+MAX_CHUNK_BYTES = 1024**3
 VALUE_BYTES = {"int8": 1, "int16": 2, "int32": 4, "int64": 8, "float32": 4, "double64": 8}
 MARKER_WORDS = re.compile(r"marker|event|stim|trig|annotation|\btags?\b", re.I)
 OTHER_SENSORS = re.compile(
@@ -73,9 +74,9 @@ def list_streams(path: Path) -> list[Stream]:
             while width := file.read(1):
                 length = _count(path, file, width)
                 end = file.tell() + length
+                if not 2 <= length <= MAX_CHUNK_BYTES:
+                    raise damaged(path, f"a chunk claims {length:,} bytes")
                 check_unpacked_size(path, end)
-                if length < 2:
-                    raise damaged(path, f"the chunk before byte {end} is empty")
                 _read_chunk(path, file, end, streams)
                 if not reaches(file, end):
                     raise EOFError

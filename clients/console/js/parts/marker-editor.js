@@ -20,8 +20,8 @@ function roleChoice(subject, onChoice) {
   return h("div.roles", { role: "radiogroup", "aria-label": subject }, ROLES.map(choice));
 }
 
-/** Markers and patterns, each with its role. `classNames()` gives the names to show. */
-export function markerEditor(classNames) {
+/** Markers and patterns, each with its role. `roleNames()` gives the roles' names. */
+export function markerEditor(roleNames) {
   let state = split([]);
   let counts = {};
   const seen = new Set();
@@ -88,7 +88,7 @@ export function markerEditor(classNames) {
     const limit = showsAll ? Infinity : N_AT_FIRST;
     const rest = { kind: "rest", text: "", role: state.otherwise };
     const items = [...markers.slice(0, limit), ...patterns.slice(-limit), rest];
-    const names = { stimulus: "Ask me", ...classNames(), ignore: "Ignore" };
+    const names = roleNames();
     list(rows, items, ({ kind, text }) => kind + text, createRow).forEach((row, index) => {
       const { kind, text, role } = items[index];
       if (kind === "marker") show(row.children[1], `× ${number(counts[text] ?? 0)}`);

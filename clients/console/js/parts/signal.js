@@ -1,7 +1,7 @@
 import { headMap, isFaulty, isPlaced } from "../charts/head.js";
 import { traces } from "../charts/traces.js";
 import { h, show } from "../lib/dom.js";
-import { count, hertz, number, words } from "../lib/format.js";
+import { count, hertz } from "../lib/format.js";
 import { badge, facts } from "./controls.js";
 
 const keptOf = (signal) => signal.channels.filter(({ left_out }) => !left_out);
@@ -26,14 +26,13 @@ function legend(channels, earlier) {
 
 function signalFacts({ device, sfreq, measured_sfreq, loss, unit, channels }) {
   const leftOut = channels.filter(({ left_out }) => left_out);
-  const named = leftOut.slice(0, 4).map(({ name, left_out }) => `${name} (${words(left_out)})`);
-  const more = leftOut.length > 4 ? ` and ${number(leftOut.length - 4)} more` : "";
+  const reasons = [...new Set(leftOut.map(({ left_out }) => left_out))];
   return [
     device && ["Recognised as", device],
     [measured_sfreq ? "Measured rate" : "Rate", hertz(measured_sfreq ?? sfreq)],
     ["Samples lost", `${+(100 * loss).toFixed(1)}%`],
     ["Unit", unit.replace("u", "µ")],
-    leftOut.length > 0 && ["Left out", named.join(", ") + more],
+    leftOut.length > 0 && [`${count(leftOut.length, "channel")} left out`, reasons.join(", ")],
   ];
 }
 

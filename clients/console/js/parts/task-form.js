@@ -5,7 +5,7 @@ import { markerEditor } from "./marker-editor.js";
 const DEFAULTS = { class_names: { target: "Target", nontarget: "Non-target" }, rules: [], k: 5 };
 
 /** What the classes are called, which markers mean what, and the size of a batch. */
-export function taskForm() {
+export function taskForm(stimulusName = "Ask me") {
   let isEdited = false;
   const oninput = () => ((isEdited = true), markers.render());
   const target = textInput({ placeholder: DEFAULTS.class_names.target, oninput });
@@ -22,7 +22,11 @@ export function taskForm() {
     target: target.value.trim() || target.placeholder,
     nontarget: nontarget.value.trim() || nontarget.placeholder,
   });
-  const markers = markerEditor(classNames);
+  const markers = markerEditor(() => ({
+    stimulus: stimulusName,
+    ...classNames(),
+    ignore: "Ignore",
+  }));
   return {
     markers,
     fields: h(

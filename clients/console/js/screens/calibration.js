@@ -30,7 +30,11 @@ function alertsOf({ status, connection }, outbox) {
   }
   const alerts = status.notices
     .filter((found) => isUrgent(found, status))
-    .map(({ message }) => [status.state === "running" ? "warning" : "error", "", message]);
+    .map(({ code, message }) => [
+      /_(lost|changed|failed)$/.test(code) ? "error" : "warning",
+      "",
+      message,
+    ]);
   if (nWaiting)
     alerts.unshift(["error", outbox.obstacle.message, `${outbox.obstacle.remedy} ${kept}`]);
   return alerts;

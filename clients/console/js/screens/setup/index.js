@@ -41,6 +41,9 @@ function markersCard(draft, task, method, signal) {
 function nextStep(draft) {
   if (!draft.subject) return "Enter who is wearing the headset.";
   if (!draft.isThere(draft.eeg)) return "Waiting for an EEG stream.";
+  if (!draft.markers && !Object.keys(draft.preview?.markers ?? {}).length) {
+    return "No marker stream yet. Start the stimulus program, unless the EEG carries triggers.";
+  }
   const n = draft.chosenSources.length;
   return `Ready: ${draft.subject} on ${draft.headset}, ${n ? `with ${count(n, "source")}` : "from scratch"}.`;
 }
@@ -53,13 +56,13 @@ export async function setupScreen(subject, signal) {
 
   const task = taskForm();
   const method = h("select", options(METHODS));
-  const [step, problems] = [h("p.clip"), h("div", { role: "alert" })];
+  const [step, problems] = [h("p"), h("div", { role: "alert" })];
   const start = h("button.button.primary", "Start calibration", icon("next"));
   function render() {
     show(step, nextStep(draft));
     start.disabled = !draft.isThere(draft.eeg);
   }
-  draft.watch(["streams", "sources"], render, signal);
+  draft.watch(["streams", "sources", "preview"], render, signal);
 
   async function begin() {
     const body = { ...draft.body(), ...task.values(), method: method.value };

@@ -23,7 +23,7 @@ const fileSummary = ({ file_name, channels, sfreq, seconds, notices }) => [
   notice(
     "good",
     file_name,
-    `${count(channels.length, "channel")} at ${hertz(sfreq)}, ${duration(seconds)}: ` +
+    `has ${count(channels.length, "channel")} at ${hertz(sfreq)}, ${duration(seconds)}: ` +
       `${channels.slice(0, 8).join(", ")}${channels.length > 8 ? ", …" : ""}`,
   ),
   warnings(notices),
@@ -37,6 +37,14 @@ function totalMarkers(files) {
   return Object.fromEntries(totals);
 }
 
+/** An exported signal names its classes. Any other marker is ignored until it is given one. */
+const sourceRules = (markers) => [
+  ...["target", "nontarget"]
+    .filter((role) => role in markers)
+    .map((role) => ({ pattern: role, role })),
+  { pattern: "*", role: "ignore" },
+];
+
 function outcome(imported) {
   const sum = (key) => imported.reduce((total, file) => total + file[key], 0);
   const isNew = imported.some((file) => file.outcome !== "unchanged");
@@ -47,7 +55,7 @@ function outcome(imported) {
 /** Upload recordings: as sources (`import`), or to label one through queries (`offline`). */
 export function openUpload({ kind, subject = "", onImported }) {
   const { title, hint, submit } = WORDING[kind];
-  const task = taskForm();
+  const task = kind === "import" ? taskForm("No label") : taskForm();
   const [subjectInput, headsetInput] = [subject, ""].map((value) =>
     textInput({ value, required: true }),
   );
@@ -95,7 +103,9 @@ export function openUpload({ kind, subject = "", onImported }) {
       );
     }
     fill(found, files.map(fileSummary));
-    task.markers.setCounts(totalMarkers(files));
+    const markers = totalMarkers(files);
+    task.markers.setCounts(markers);
+    if (kind === "import" && !task.markers.isEdited) task.markers.setRules(sourceRules(markers));
     picker.disabled = false;
     reading.element.hidden = !path;
     reading.element.open = details.hidden = submitButton.disabled = !files.length;

@@ -20,7 +20,7 @@ export function predictionsCard(live, signal) {
     "div.stack",
     strip.element,
     table(["Marker", "Taken for", "P(target)"], rows),
-    h("p.hint", "Where targets are rare, one is called below 50%."),
+    h("p.hint", "If targets are rare, well under 50% is enough for one."),
   );
   let isHeld = false;
   const hold = button("small", () => ((isHeld = !isHeld), render()));

@@ -24,7 +24,8 @@ export function signalCard(live, signal) {
   view.element.hidden = true;
 
   async function look() {
-    const isLive = live.status.listening && live.connection === "online";
+    const isLive =
+      ["running", "serving"].includes(live.status.state) && live.connection === "online";
     const found = isLive && (await get(`${live.path}/signal`).catch(tolerate));
     view.element.hidden = !found?.channels?.length;
     if (!view.element.hidden) view.update(found);

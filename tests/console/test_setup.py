@@ -1,0 +1,146 @@
+"""What can be corrected and chosen in Set up, and that foreign text stays text."""
+
+from playwright.sync_api import expect
+
+from awar.signal.rules import MarkerRule, MarkerRules, literal
+from tests.console.driver import labels_of
+from tests.oddball import Oddball
+from tests.outlets import EegOutlet, MarkerOutlet, unique
+from tests.server import Remote, add_simulated_source, poll
+
+MARKUP = "<img src=x id=planted>&amp;"
+
+
+def open_setup(open_tab, server, task):
+    """The page is shown this task's streams alone, or it would subscribe to other tests'."""
+
+    def only_ours(route):
+        names = (task.eeg.name, task.markers.name)
+        ours = [stream for stream in server.get("/streams")["items"] if stream["name"] in names]
+        route.fulfill(json={"items": ours, "hint": None})
+
+    tab = open_tab(f"{server.url}/#/calibrations")
+    tab.page.route("**/streams", only_ours)
+    tab.follow("New calibration")
+    expect(tab.page.get_by_role("radio", name=task.markers.name)).to_be_checked()
+    expect(tab.page.locator(".traces .trace").first).to_be_attached()
+    return tab
+
+
+def send_until_seen(tab, outlet, texts):
+    def are_listed():
+        for text in texts:
+            outlet.push(text)
+        return tab.page.locator(".tally").count() == len(texts)
+
+    poll(are_listed)
+
+
+def start(tab, server):
+    tab.click("Start calibration")
+    tab.page.wait_for_url("**/label")
+    return Remote(server, tab.page.url.split("/")[-2])
+
+
+def test_corrections_roles_and_sources_reach_the_calibration(server, open_tab):
+    _, strangers = (add_simulated_source(server.folder, s, "muse", 30) for s in ("S01", "S02"))
+    with Oddball(EegOutlet(labels=("A1x", "A2x", "Pz", "Oz"))) as task, task.eeg.streaming():
+        tab = open_setup(open_tab, server, task)
+        tab.click("S01")
+        tab.sees("2 with no known place")
+        tab.check("setup-unknown-names")
+        tab.click("Names and units")
+        tab.fill("Name of channel 1", "Pz")
+        tab.click("Apply")
+        tab.sees("already called", "dialog")
+        tab.allow_errors("status of 422")
+        tab.check("corrections")
+        tab.fill("Name of channel 1", "Fz")
+        tab.page.get_by_label("Channel 2 is EEG").uncheck()
+        tab.page.get_by_label("Unit of the values").select_option("uV")
+        tab.click("Apply")
+        tab.sees("This headset: 3")
+
+        texts = ["hit*", "miss/1", "pause", "probe"]
+        send_until_seen(tab, task.markers, texts)
+        tab.give_role("hit*", "Target")
+        tab.give_role("pause", "Ignore")
+        tab.fill("Marker or pattern to add", "miss/*")
+        tab.press("Enter")
+        tab.give_role("miss/*", "Non-target")
+        matched = tab.page.get_by_role("radiogroup", name="miss/1")
+        expect(matched.get_by_role("radio", name="Non-target")).to_be_checked()
+        tab.page.get_by_role("checkbox", name="muse").uncheck()
+        tab.page.get_by_text("Other people's").click()
+        tab.page.get_by_role("checkbox", name="S02").check()
+        tab.check("setup-rules")
+
+        calibration = start(tab, server)
+        calibration.wait_for(lambda status: status["state"] == "running")
+        tab.sees("Waiting for stimuli")
+        tab.check("label-waiting")
+        for text in [*texts, "hits"]:
+            task.markers.push(text)
+        status = calibration.wait_for(lambda status: status["n_epochs"] == 4)
+        assert status["channels"] == ["Fz", "Pz", "Oz"]
+        assert [source["id"] for source in status["sources"]] == [strangers]
+        assert labels_of(calibration) == {1: "target", 2: "nontarget"}
+        remembered = {h["name"]: h["override"] for h in server.get("/headsets")["items"]}
+        assert remembered[task.eeg.name]["unit"] == "uV"
+
+
+def test_markup_in_names_and_markers_stays_text_on_every_screen(server, open_tab):
+    def shows_it_as_text(within):
+        tab.sees(MARKUP, within)
+        assert tab.page.locator("#planted").count() == 0
+
+    subject = f"{MARKUP}/?#% {'long ' * 30}".strip()
+    eeg = EegOutlet(unique(MARKUP), labels=(MARKUP, "Cz", "Pz"))
+    with Oddball(eeg, MarkerOutlet(unique(MARKUP))) as task, eeg.streaming():
+        tab = open_setup(open_tab, server, task)
+        send_until_seen(tab, task.markers, [MARKUP, "__proto__"])
+        shows_it_as_text(".markers")
+        tab.fill("Name for targets", MARKUP)
+        tab.fill("Subject", subject)
+        calibration = start(tab, server)
+        calibration.wait_for(lambda status: status["state"] == "running")
+        for _ in range(2):
+            task.markers.push(MARKUP * 150)
+        tab.answer(1, bool)
+        for part in (".stage", ".answer-one", ".tiles", ".top-bar"):
+            shows_it_as_text(part)
+        tab.check("label-long-text")
+        tab.follow("Watch")
+        shows_it_as_text(".signal-card")
+        tab.check("watch-long-text")
+        tab.follow("Calibrations")
+        shows_it_as_text(".list-page")
+        tab.check("list-long-text")
+        tab.click(f"Delete {subject}")
+        shows_it_as_text("dialog")
+        tab.click("Delete")
+        tab.sees("Deleted.")
+        assert subject not in [found["name"] for found in server.get("/subjects")["items"]]
+
+
+def test_the_console_reads_rules_as_the_service_does(server, open_tab):
+    markers = ["", "a", "a.b", "a*", "a\\", "{x}", "é😀", "a\nb", "1,1", "1,11", "11,1", "-2,-2"]
+    markers += ["r1c1", "r12c3", "x 3 y 3", "x 13 y 3"]
+    patterns = ["*", "?", "??", "a*", "a?b", "*b", "{n},{n}", "r{r}c{c}", "r{n}c{n}", "*{n} y {n}"]
+    patterns += ["a\\", "[a]", *map(literal, markers)]
+    lists = [[(pattern, "target")] for pattern in patterns]
+    lists += [[], [("a", "stimulus")], [("a", "target"), ("a*", "nontarget")], [("a", "ignore")]]
+    found = open_tab(f"{server.url}/#/calibrations").page.evaluate(
+        """async ([lists, markers]) => {
+            const { literal, matcher, split } = await import("/console/js/state/rules.js");
+            const roles = lists.map((pairs) => {
+                const rules = pairs.map(([pattern, role]) => ({ pattern, role }));
+                return markers.map(matcher(split(rules)));
+            });
+            return { roles, literals: markers.map(literal) };
+        }""",
+        [[list(map(list, rules)) for rules in lists], markers],
+    )
+    services = [MarkerRules([MarkerRule(*rule) for rule in rules]) for rules in lists]
+    assert found["roles"] == [list(map(rules.role, markers)) for rules in services]
+    assert found["literals"] == list(map(literal, markers))

@@ -11,7 +11,7 @@ LAPTOP, TABLET = {"width": 1366, "height": 768}, {"width": 820, "height": 1180}
 PATIENCE_MS = 60_000
 # With a folder here, every state that a test checks is also photographed.
 SCREENSHOTS = os.environ.get("AWAR_TEST_SCREENSHOTS")
-AXE = Axe()
+AXE = Axe().axe_script
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -80,11 +80,15 @@ class Tab:
         """Light on a laptop and dark on a tablet: accessible, and no wider than the window."""
         if SCREENSHOTS:
             self._photograph(state)
+        if not self.page.evaluate("'axe' in window"):
+            self.page.evaluate(AXE)
         for size, scheme in ((TABLET, "dark"), (LAPTOP, "light")):
             self._dress(size, scheme)
             grave = [
                 (found["id"], [(node["html"], node["failureSummary"]) for node in found["nodes"]])
-                for found in AXE.run(self.page).response["violations"]
+                for found in self.page.evaluate("axe.run({resultTypes: ['violations']})")[
+                    "violations"
+                ]
                 if found["impact"] in ("serious", "critical")
             ]
             assert not grave, f"{state}, {scheme}: {grave}"

@@ -144,3 +144,19 @@ def test_the_console_reads_rules_as_the_service_does(server, open_tab):
     services = [MarkerRules([MarkerRule(*rule) for rule in rules]) for rules in lists]
     assert found["roles"] == [list(map(rules.role, markers)) for rules in services]
     assert found["literals"] == list(map(literal, markers))
+
+
+def test_the_likely_pair_is_the_free_headset_and_its_own_markers(server, open_tab):
+    names = {"eeg": ["Cap", "BioSemi", "Muse"], "markers": ["Cap-events", "Task", "biosemi-codes"]}
+    streams = [{"name": name, "role": role} for role in names for name in names[role]]
+    chosen = open_tab(f"{server.url}/#/calibrations").page.evaluate(
+        """async (streams) => {
+            const { likelyEeg, likelyMarkers } =
+                await import("/console/js/screens/setup/pairing.js");
+            const free = likelyEeg(streams, [{ listening: true, eeg: { name: "Cap" } }]);
+            const markers = streams.slice(0, 3).map((eeg) => likelyMarkers(streams, eeg));
+            return [free, ...markers].map(({ name }) => name);
+        }""",
+        streams,
+    )
+    assert chosen == ["BioSemi", "Cap-events", "biosemi-codes", "Task"]

@@ -9,8 +9,13 @@ export function chart(kind, description, draw) {
     const { clientWidth: width, clientHeight: height } = element;
     fill(image, data && width && height ? draw(data, width, height) : null);
   }
+  function update(next) {
+    data = next;
+    redraw();
+  }
+
   new ResizeObserver(redraw).observe(element);
-  return { element, update: (next) => ((data = next), redraw()) };
+  return { element, update };
 }
 
 export const scale =

@@ -1,5 +1,5 @@
 import { svg } from "../lib/dom.js";
-import { chart, rule } from "./plot.js";
+import { chart, rule, text } from "./plot.js";
 
 const PITCH = 5;
 
@@ -10,6 +10,7 @@ export const predictionStrip = () =>
     const latest = all.slice(-Math.floor((width - 4) / pitch));
     return [
       rule("grid", 0, height - 0.5, width, height - 0.5),
+      height > 70 && [rule("grid", 36, 5, width, 5), text(0, 5, "start", "100%")],
       latest.map(({ label, probability }, index) => {
         const x = width - 4 - (latest.length - 1 - index) * pitch;
         const y = height - 3 - probability * (height - 8);

@@ -5,7 +5,7 @@ import { chart, pathOf, scale, text } from "./plot.js";
 
 const LANE_MICROVOLTS = 60;
 const MIN_LANE = 17;
-const COLUMN_WIDTH = 300;
+const COLUMN_WIDTH = 220;
 
 /** The last seconds of each channel, in as many columns as it takes to keep them legible. */
 export function traces() {

@@ -39,7 +39,10 @@ export function openDialog({ title, content, submit, onSubmit, kind, isRequired 
       h("footer", problems, h("div.row", !isRequired && cancel, submitButton)),
     ),
   );
-  closing.signal.addEventListener("abort", () => (dialog.close(), dialog.remove()));
+  closing.signal.addEventListener("abort", () => {
+    dialog.close();
+    dialog.remove();
+  });
   if (!isRequired)
     addEventListener("hashchange", () => closing.abort(), { signal: closing.signal });
   document.body.append(dialog);

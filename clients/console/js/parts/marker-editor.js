@@ -28,13 +28,20 @@ export function markerEditor(roleNames) {
   let showsAll = false;
   const rows = h("div.marker-rows");
   const problems = h("div");
-  const more = button("small quiet", () => ((showsAll = !showsAll), render()));
+  const more = button("small quiet", () => {
+    showsAll = !showsAll;
+    render();
+  });
   const pattern = textInput({
     class: "small",
     maxlength: 4096,
     placeholder: "A marker or a pattern, like face/*",
     "aria-label": "Marker or pattern to add",
-    onkeydown: (event) => event.key === "Enter" && (event.preventDefault(), addPattern()),
+    onkeydown(event) {
+      if (event.key !== "Enter") return;
+      event.preventDefault();
+      addPattern();
+    },
   });
 
   function change(next) {
@@ -114,7 +121,10 @@ export function markerEditor(roleNames) {
     isEdited: false,
     render,
     rules: () => join(state),
-    setRules: (rules) => ((state = split(rules)), render()),
+    setRules(rules) {
+      state = split(rules);
+      render();
+    },
     /** New markers go to the end, so no row moves from under a finger. */
     setCounts(next) {
       counts = Object.assign(Object.create(null), next);

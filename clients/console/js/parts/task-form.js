@@ -7,7 +7,10 @@ const DEFAULTS = { class_names: { target: "Target", nontarget: "Non-target" }, r
 /** What the classes are called, which markers mean what, and the size of a batch. */
 export function taskForm(stimulusName = "Ask me") {
   let isEdited = false;
-  const oninput = () => ((isEdited = true), markers.render());
+  const oninput = () => {
+    isEdited = true;
+    markers.render();
+  };
   const target = textInput({ placeholder: DEFAULTS.class_names.target, oninput });
   const nontarget = textInput({ placeholder: DEFAULTS.class_names.nontarget, oninput });
   const k = h("input", {

@@ -58,7 +58,10 @@ export async function listScreen(signal) {
     show(none, all.length, () => !all.length && empty("list", "No calibrations yet", "", first()));
     show(problem, null);
   }
-  const report = (error) => (tolerate(error), show(problem, error.message, () => failure(error)));
+  function report(error) {
+    tolerate(error);
+    show(problem, error.message, () => failure(error));
+  }
   await refresh();
   poll(() => refresh().catch(report), 3000, signal);
 

@@ -31,7 +31,8 @@ export class Labelling extends Emitter {
     };
     const refresh = coalesce(() => this.#refresh(live.path).catch(onFailure));
     live.watch(["queries"], refresh, signal);
-    this.outbox.watch(["change"], () => (this.#merge(), refresh()), signal);
+    this.outbox.watch(["change"], () => this.#merge(), signal);
+    this.outbox.watch(["change"], refresh, signal);
   }
 
   /** False if the answer was not taken, as nothing is on screen or it has only just changed. */

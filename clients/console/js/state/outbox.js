@@ -5,6 +5,8 @@ import { withClass } from "./rules.js";
 
 const RETRY_MS = 1000;
 const TIMEOUT_MS = 15_000;
+// Sending these again would not help. Any other failure may pass.
+const REFUSALS = [404, 409, 413, 422];
 const SPREAD = "awar.spread";
 const SPREAD_KEPT_MS = 7 * 24 * 3600 * 1000;
 
@@ -84,7 +86,10 @@ class Outbox extends Emitter {
       await this.#send(answer);
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
-      if (![404, 409, 413, 422].includes(error.status)) return void (this.obstacle = error);
+      if (!REFUSALS.includes(error.status)) {
+        this.obstacle = error;
+        return;
+      }
       this.refusal = error;
       this.emit("refused");
     }

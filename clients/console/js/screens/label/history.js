@@ -29,7 +29,8 @@ export function history(live, labelling, signal) {
       const future = spread.scope === "always" ? ", and those to come" : "";
       return `Labelled ${count(spread.undo.length + 1, "epoch")} of ${answer.marker}${future}.`;
     }
-    if (typeof answer.guess !== "number") return "Choose one to change it.";
+    if (typeof answer.guess !== "number")
+      return live.status.frozen ? "" : "Choose one to change it.";
     return `The model's guess: ${percent(answer.guess)} likely to be ${live.nameOf("target")}.`;
   }
 

@@ -54,19 +54,20 @@ function liveCard(live, signal) {
     none.hidden = !body.hidden;
     show(none, noPredictions(status), (text) => empty("clock", "None yet", text));
     show(total, predictions.length ? number(predictions.at(-1).seq) : "");
-    show(heading, `Latest taken for ${live.nameOf("target")}`);
+    show(heading, `Lately most likely ${live.nameOf("target")}`);
 
     const open = live.openPredictions;
     strip.update(open);
     // Another showing of a stimulus that is being asked would hint at the guess too.
     const asked = new Set(live.queries?.map(({ marker }) => marker));
-    const latest = open
+    const likeliest = open
       .filter(({ label, marker }) => label === "target" && !asked.has(marker))
       .filter(({ marker }) => pictureOf(marker) !== undefined)
-      .slice(-N_PICKS);
-    // A new pick takes the place of the oldest, so that the others hold still.
-    const fresh = latest.filter((pick) => !slots.includes(pick));
-    slots = slots.map((pick) => (latest.includes(pick) ? pick : fresh.shift()));
+      .sort((a, b) => b.probability - a.probability)
+      .slice(0, N_PICKS);
+    // A new pick takes the place of the one it ousts, so that the others hold still.
+    const fresh = likeliest.filter((pick) => !slots.includes(pick));
+    slots = slots.map((pick) => (likeliest.includes(pick) ? pick : fresh.shift()));
     slots = [...slots.filter(Boolean), ...fresh];
     list(
       picks,

@@ -57,8 +57,14 @@ export function waves(live, labelling, signal) {
     );
   }
 
-  followAverages(live, (found) => ((averages = found), draw()), signal);
-  labelling.watch(["change"], () => (prefetch(), draw()), signal);
+  function onAverages(found) {
+    averages = found;
+    draw();
+  }
+
+  followAverages(live, onAverages, signal);
+  labelling.watch(["change"], prefetch, signal);
+  labelling.watch(["change"], draw, signal);
   return card(
     "waves",
     ["This epoch", h("span.muted", "skip it if it looks broken")],

@@ -69,11 +69,12 @@ export function openCorrections(draft) {
   }
 
   let isReset = false;
-  const reset = button(
-    "small",
-    () => ((isReset = true), submitButton.click()),
-    "Drop all corrections",
-  );
+  function dropAll() {
+    isReset = true;
+    submitButton.click();
+  }
+
+  const reset = button("small", dropAll, "Drop all corrections");
   const { submitButton } = openDialog({
     title: "Channel names and units",
     kind: "wide",

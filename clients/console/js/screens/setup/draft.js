@@ -131,7 +131,10 @@ export class Draft extends Emitter {
     let [preview, error] = [null, null];
     if (this.isThere(this.eeg)) {
       const body = this.streamsBody();
-      preview = await post("/preview", body).catch((found) => tolerate((error = found)));
+      preview = await post("/preview", body).catch((found) => {
+        tolerate(found);
+        error = found;
+      });
       if (JSON.stringify(body) !== JSON.stringify(this.streamsBody())) return;
     }
     [this.preview, this.previewError] = [preview, error];

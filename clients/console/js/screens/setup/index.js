@@ -25,7 +25,7 @@ const METHODS = [
 ];
 
 function markersCard(draft, task, method, signal) {
-  const aside = h("span.muted");
+  const [aside, hint] = [h("span.muted"), h("p.hint")];
   function render() {
     const counts = draft.preview?.markers ?? {};
     const nKinds = Object.keys(counts).length;
@@ -33,9 +33,19 @@ function markersCard(draft, task, method, signal) {
     show(aside, nKinds ? `${count(nKinds, "kind")} seen` : "None yet. Start the stimulus program.");
   }
   draft.watch(["preview"], render, signal);
-  draft.watch(["person"], () => task.prefill(draft.lastCalibration), signal);
+  function prefill() {
+    const last = draft.lastCalibration;
+    task.prefill(last);
+    show(
+      hint,
+      last
+        ? `${ROLES_HINT} Names and rules start as in ${last.subject}'s last calibration.`
+        : ROLES_HINT,
+    );
+  }
+  draft.watch(["person"], prefill, signal);
   task.fields.append(field("Method", method));
-  return card("", "Markers", aside, h("p.hint", ROLES_HINT), task.markers.element, task.fields);
+  return card("", "Markers", aside, hint, task.markers.element, task.fields);
 }
 
 function nextStep(draft) {
@@ -68,10 +78,15 @@ export async function setupScreen(subject, signal) {
     const body = { ...draft.body(), ...task.values(), method: method.value };
     go(links.open(await post("/calibrations", body)));
   }
+  function onsubmit(event) {
+    event.preventDefault();
+    attempt(start, begin, problems);
+  }
+
   const fromFile = () => openUpload({ kind: "offline", subject: draft.subject });
   const form = h(
     "form.setup",
-    { onsubmit: (event) => (event.preventDefault(), attempt(start, begin, problems)) },
+    { onsubmit },
     h(
       "div.column",
       personCard(draft, signal),

@@ -12,17 +12,24 @@ export function likelyEeg(streams, calibrations) {
   return found.find(({ name }) => !taken.has(name)) ?? found[0];
 }
 
-/** The marker stream that has the most in common with the EEG stream. */
+function kinship(markers, eeg) {
+  const [name, eegName] = [markers.name.toLowerCase(), eeg.name.toLowerCase()];
+  let nShared = 0;
+  while (nShared < name.length && name[nShared] === eegName[nShared]) nShared++;
+  const isSameSender = Boolean(eeg.source_id) && markers.source_id === eeg.source_id;
+  return (nShared > 2 ? nShared : 0) + 10 * isSameSender + (markers.hostname === eeg.hostname);
+}
+
+/** The marker stream that has the most in common with this EEG stream, and not more with another. */
 export function likelyMarkers(streams, eeg) {
-  function kinship({ name, source_id, hostname }) {
-    if (!eeg) return 0;
-    let nShared = 0;
-    while (nShared < name.length && name[nShared] === eeg.name[nShared]) nShared++;
-    const isSameSender = Boolean(source_id) && source_id === eeg.source_id;
-    return (nShared > 2 ? nShared : 0) + 10 * isSameSender + (hostname === eeg.hostname);
+  const headsets = streams.filter(({ role }) => role === "eeg");
+  function score(markers) {
+    const own = eeg ? kinship(markers, eeg) : 0;
+    const isAnothers = headsets.some((other) => kinship(markers, other) > own + 1);
+    return isAnothers ? -1 : own;
   }
   const found = streams.filter(({ role }) => role === "markers");
-  return found.sort((a, b) => kinship(b) - kinship(a))[0] ?? null;
+  return found.sort((a, b) => score(b) - score(a))[0] ?? null;
 }
 
 /** No more than tells it apart, so that it is found again if its sender comes back with a new id. */

@@ -19,11 +19,14 @@ export function predictionsCard(live, signal) {
   const body = h(
     "div.stack",
     strip.element,
-    table(["Marker", "Taken for", "P(target)"], rows),
+    table(["Marker", "Predicted", "P(target)"], rows),
     h("p.hint", "If targets are rare, well under 50% is enough for one."),
   );
   let isHeld = false;
-  const hold = button("small", () => ((isHeld = !isHeld), render()));
+  const hold = button("small", () => {
+    isHeld = !isHeld;
+    render();
+  });
 
   const row = ({ marker, label, probability, artefact }) =>
     h(

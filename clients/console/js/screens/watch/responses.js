@@ -30,7 +30,10 @@ export function responsesCard(live, signal) {
   const slider = h("input", {
     type: "range",
     "aria-label": "Time of the scalp map",
-    oninput: () => ((isMoved = true), render()),
+    oninput() {
+      isMoved = true;
+      render();
+    },
   });
   const select = channelSelect(live, signal, render);
 
@@ -66,7 +69,12 @@ export function responsesCard(live, signal) {
       averagesLegend(averages, names),
     );
   }
-  followAverages(live, (found) => ((averages = found), render()), signal);
+  function onAverages(found) {
+    averages = found;
+    render();
+  }
+
+  followAverages(live, onAverages, signal);
   const body = h(
     "div.responses-body",
     h("div.stack", waves.element, slider),

@@ -219,8 +219,9 @@ class CountingSink(RecordingSink):
         self.n_samples += len(block.stamps)
 
 
-def test_200_reconnects_leave_no_thread_socket_or_object_behind():
-    """B23: 25 feeds follow an outlet through 8 restarts."""
+def test_200_reconnects_leave_no_thread_socket_or_object_behind(caplog):
+    """B23: 40 feeds follow an outlet through 5 restarts."""
+    caplog.set_level("ERROR", "awar")  # pytest keeps every record, which would count as growth
     name, process = unique("restarting"), psutil.Process()
 
     def count():
@@ -242,12 +243,12 @@ def test_200_reconnects_leave_no_thread_socket_or_object_behind():
     with ExitStack() as stack:
         feeds = [
             stack.enter_context(running_feed(StreamChoice(name), sink=CountingSink(), wait=None))
-            for _ in range(25)
+            for _ in range(40)
         ]
         run_once(1)
         run_once(2)
         before = count()
-        for number in range(3, 11):
+        for number in range(3, 8):
             run_once(number)
         # The margins are for a search in progress, and far below one for each reconnect.
         wait_until(lambda: np.all(count() - before <= [0, 2, 0, 100]))

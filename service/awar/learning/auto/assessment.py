@@ -19,10 +19,12 @@ _SHARES, _SEPARATIONS = (
 )
 _BINS = np.linspace(-4, 4, 65)
 WRONG_LABELS = 0.02
-SHAPE_WEIGHT = 0.1
-SHARE_SPREAD, PRIOR_SEPARATION, SEPARATION_SPREAD = 0.6, 1.3, 1.0
-LATER_SPREAD = 0.03
+SHAPE_WEIGHT = 0.25  # real scores are not quite normal, and the filter was fitted to their shape
+LATER_SPREAD = 0.05  # of the accuracy from one stretch of a recording to the next
 
+# The share is near 0.12 but may be far off; d′ is near 1.3.
+_LOG_PRIOR = -2.5 * np.log1p((special.logit(_SHARES[:, 0]) + 2) ** 2 / 2)
+_LOG_PRIOR -= 0.5 * (_SEPARATIONS[:, 0] - 1.3) ** 2
 _ODDS = special.expit(mixture.log_odds(_BINS, _SHARES, _SEPARATIONS))
 _LOG_TARGET = np.log(WRONG_LABELS + (1 - 2 * WRONG_LABELS) * _ODDS)
 _LOG_NONTARGET = np.log1p(-np.exp(_LOG_TARGET))
@@ -39,15 +41,11 @@ class Assessment:
 
 def assess(scores: Array, left_out: Array, is_target: Array) -> Assessment:
     """From the pool's standard scores, and the leave-one-out scores of its labelled epochs."""
+    # A long tail may be anything, such as blinks, until labels tie it to the targets.
+    trust = (len(left_out) + 1) / (len(left_out) + 10) * min(1, 500 / len(scores))
     log_posterior = (
-        -2.5
-        * np.log1p(
-            ((special.logit(_SHARES[:, 0]) - special.logit(mixture.USUAL_SHARE)) / SHARE_SPREAD)
-            ** 2
-            / 4
-        )
-        - 0.5 * ((_SEPARATIONS[:, 0] - PRIOR_SEPARATION) / SEPARATION_SPREAD) ** 2
-        + SHAPE_WEIGHT * min(1, 500 / len(scores)) * _LOG_DENSITY @ _counts(scores)
+        _LOG_PRIOR
+        + SHAPE_WEIGHT * trust * (_LOG_DENSITY @ _counts(scores))
         + _LOG_TARGET @ _counts(left_out[is_target])
         + _LOG_NONTARGET @ _counts(left_out[~is_target])
     )

@@ -4,20 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
-from awar.learning.auto import mixture
+from awar.learning.auto.discovery import discover, support
 from awar.learning.auto.sources import LATENCIES, MappedSource
-from awar.learning.auto.space import SPEC, Space
+from awar.learning.auto.space import Space
 from awar.signal.epochs import Array
 
 NO_SOURCE = -1
-SOURCE_WEIGHTS = (30, 200)  # how many new labels a source may be worth
-OWN_WEIGHT = 30
-LATENCY_SPREAD = 0.1
+# How many new labels a source, or a response discovered in the pool, may be worth.
+SOURCE_WEIGHTS, DISCOVERY_WEIGHT = (30, 200), 30
+SMALLEST_POOL_TO_SEARCH = 50
 SEPARATION = 1.4
-KAPPA, SK, SV, OSK, PEN, OWNP, OWNS = 12, 0.15, 8, 0.3, 3, 0.0, 2.0
-NRM = 100
+LATENCY_SPREAD = 0.1  # seconds
+# What a latency's log prior gains by matching mean responses, and by the scores' tail.
+MATCH_WEIGHT, TAIL_WEIGHT = 14.0, 0.4
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,14 @@ class Hypotheses:
 def gather(sources: Sequence[MappedSource], space: Space, features: Array) -> Hypotheses:
     """No source at all, responses that the pool suggests, and each source at each latency."""
     groups = [_group(np.zeros((1, features.shape[1])), 0, np.zeros(1))]
-    if len(features) >= 50:
-        groups.append(_group(*_discover(space, features)))
+    if len(features) >= SMALLEST_POOL_TO_SEARCH:
+        differences, log_priors = discover(space, features)
+        log_priors += np.log(len(features) / (len(features) + 200))
+        groups.append(_group(_standardised(differences, space), DISCOVERY_WEIGHT, log_priors))
     for index, source in enumerate(sources):
         differences = _standardised(space.project(source.differences), space)
         log_priors = _latency_prior(source, differences, space, features)
-        log_priors += np.log(2 / len(SOURCE_WEIGHTS) / len(sources))
+        log_priors += _log_credibility(space.project(source.targets)) - np.log(len(sources))
         for weight in SOURCE_WEIGHTS:
             limited = 1 / (1 / weight + 1 / source.worth)
             groups.append(_group(differences, limited, log_priors, index, LATENCIES))
@@ -56,14 +59,16 @@ def _group(
     return differences, *np.broadcast_arrays(float(weight), log_priors, source, latencies)
 
 
-def _filters(differences: Array, space: Space) -> Array:
-    return differences / (space.variances + 1 / NRM)
-
-
 def _standardised(differences: Array, space: Space) -> Array:
     """Gains are arbitrary across headsets, so a difference gives a direction and no size."""
-    sizes = np.sqrt(_filters(differences, space) ** 2 @ space.variances)
-    return SEPARATION * differences / (sizes[:, None] + 1e-12)
+    return SEPARATION * differences / space.noise(differences / space.damped_variances)[:, None]
+
+
+def _log_credibility(targets: Array) -> float:
+    """Whether a source's targets resemble each other more than any epochs would."""
+    products = np.triu(targets @ targets.T, 1)
+    z_score = products.sum() / (np.linalg.norm(products) + 1e-12)
+    return float(special.log_expit(1.5 * (z_score - 2.5)))
 
 
 def _latency_prior(
@@ -74,48 +79,7 @@ def _latency_prior(
     old = space.project(source.means) * emphasis
     new = space.project(space.background.mean[None])[0] * emphasis
     cosines = old @ new / (np.linalg.norm(old, axis=1) * np.linalg.norm(new) + 1e-12)
-    clues = KAPPA * cosines + _support(
-        differences / (space.variances + 1 / 400), space, features, SK
-    )
+    filters = differences / (space.variances + 1 / 400)
+    clues = MATCH_WEIGHT * cosines + support(filters, space, features, TAIL_WEIGHT)
     trust = len(features) / (len(features) + 30)
     return special.log_softmax(trust * clues - 0.5 * (LATENCIES / LATENCY_SPREAD) ** 2)
-
-
-def _support(filters: Array, space: Space, features: Array, skew_weight: float) -> Array:
-    """Rare targets give the right filter's scores a long upper tail, and more variance."""
-    scores = filters @ features.T
-    spread = space.spread(filters, scores)
-    scores = np.clip(scores / spread[:, None], -4, 4)
-    mixed = mixture.log_density(scores, mixture.USUAL_SHARE, mixture.USUAL_SEPARATION)
-    # Neighbouring epochs overlap, so that a long recording is not as sure as its count says.
-    skew = (mixed + 0.5 * scores**2).mean(axis=1) * min(len(features), 1000)
-    excess = np.log(spread / np.sqrt(filters**2 @ space.variances + 1e-24))
-    return skew_weight * skew + SV * excess
-
-
-def _discover(space: Space, features: Array) -> tuple[Array, float, Array]:
-    """Start from a plain wave of either sign at many times, and let each seek rare epochs."""
-    offsets = (SPEC.times - np.arange(0.15, 0.6, 0.03)[:, None]) / 0.05
-    waves = (1 - offsets**2) * np.exp(-0.5 * offsets**2)
-    patterns = space.components[:, -2:].T
-    starts = np.einsum("pc,wt->pwct", patterns, waves).reshape(
-        -1, patterns.shape[1], len(SPEC.times)
-    )
-    filters = _filters(space.project(np.concatenate([starts, -starts])), space)
-    solver = linalg.cho_factor(features.T @ features + 8 * np.eye(features.shape[1]))
-    for _ in range(6):
-        scores = filters @ features.T
-        spread = space.spread(filters, scores)[:, None]
-        filters, scores = filters / spread, scores / spread
-        labels = mixture.rescaled(mixture.soft_labels(scores), scores)
-        filters += linalg.cho_solve(solver, ((labels - scores) @ features).T).T
-    roughness = np.log(
-        (np.sum(filters**2, axis=1) + 1e-24) / (filters**2 @ space.variances + 1e-24)
-    )
-    log_priors = special.log_softmax(_support(filters, space, features, OSK) - PEN * roughness)
-    differences = _standardised(filters * (space.variances + 1 / NRM), space) * OWNS / 2
-    return (
-        differences,
-        OWN_WEIGHT,
-        log_priors + OWNP + np.log(len(features) / (len(features) + 200)),
-    )

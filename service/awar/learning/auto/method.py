@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from awar.learning.auto import averaging, hypotheses, mixture
+from awar.learning.auto.advice import advise
 from awar.learning.auto.assessment import Assessment, assess
 from awar.learning.auto.background import Background, thinned
 from awar.learning.auto.hypotheses import Hypotheses
@@ -16,14 +17,12 @@ from awar.learning.method import TARGET, UNLABELLED, Fit, Insight, Source
 from awar.learning.queries import QueryRule, ScoredPool, find_rule
 from awar.signal.epochs import Array, Epochs
 
-NP = 0
-
 
 class AutoMethod:
     spec, source_spec = SPEC, SOURCE_SPEC
 
     def __init__(self, query: str | None = None) -> None:
-        self._rule = find_rule(query or "even-odds")
+        self._rule = find_rule(query or "one-in-three")
 
     def align(
         self, sources: Sequence[Source], pool: Epochs, rng: np.random.Generator
@@ -32,7 +31,7 @@ class AutoMethod:
         mapped = [MappedSource.of(source, pool.channels, background) for source in sources]
         mapped = [source for source in mapped if source.differences.any()]
         space = Space.learn(pool.data, background, [s.differences[UNSHIFTED] for s in mapped])
-        guesses = hypotheses.gather(mapped, space, space.features(thinned(pool.data)))
+        guesses = hypotheses.gather(mapped, space, space.tamed(space.features(thinned(pool.data))))
         return AutoAlignment(space, guesses, tuple(source.name for source in mapped), self._rule)
 
 
@@ -47,28 +46,34 @@ class AutoAlignment:
         return self.space.features(data)
 
     def fit(self, features: Array, labels: Array, previous: Array, rng: np.random.Generator) -> Fit:
-        known = labels != UNLABELLED
-        is_target, variances = labels[known] == TARGET, self.space.variances
-        if not (self.source_names or known.any()) or not features.any():
+        is_target = labels[labels != UNLABELLED] == TARGET
+        if not (self.source_names or len(is_target)) or not features.any():
             return Fit(None, np.zeros(len(labels)), rng.permutation(len(labels)))
 
-        first = averaging.weigh(self.hypotheses, variances, features[known], is_target)
-        scores = features @ first.coefficients[:-1]
+        tamed = self.space.tamed(features)
+        weights, posterior, assessment = self._learn(tamed, labels != UNLABELLED, is_target)
+        weights *= assessment.slope / self.space.spread(weights, features @ weights)
+        model = self._model(weights, assessment, self._insight(posterior, assessment, is_target))
+        scores = features @ weights + assessment.intercept
+        probabilities = model.probability(tamed @ weights + assessment.intercept)
+        ranking = self.rule(ScoredPool(scores, previous, probabilities), rng)
+        # Labels of one class can guide the queries, but are no ground for predictions.
+        is_grounded = self.source_names or 0 < is_target.sum() < len(is_target)
+        return Fit(model if is_grounded else None, scores, ranking)
+
+    def _learn(
+        self, tamed: Array, known: Array, is_target: Array
+    ) -> tuple[Array, Array, Assessment]:
+        """Feature weights, the hypotheses' posterior, and how good the scores are."""
+        variances = self.space.variances
+        first = averaging.weigh(self.hypotheses, variances, tamed[known], is_target)
+        scores = tamed @ first.coefficients[:-1]
         spread = self.space.spread(first.coefficients[:-1], scores)
         assessment = assess(scores / spread, first.left_out / spread, is_target)
         soft_labels = mixture.soft_labels(scores / spread, assessment.share)
         soft_labels[known] = is_target
-        weights = averaging.refine(self.hypotheses, variances, first, features, soft_labels)
-
-        weights *= assessment.slope / self.space.spread(weights, features @ weights)
-        model = self._model(weights, assessment, self._insight(first.posterior, assessment))
-        scores = features @ weights + assessment.intercept
-        # A noisy epoch's extreme score means less.
-        noisiness = np.maximum(np.vecdot(features, features) / variances.sum(), 0.25) ** NP
-        odds = model.probability((scores - assessment.intercept) / noisiness + assessment.intercept)
-        ranking = self.rule(ScoredPool(scores, previous, odds), rng)
-        is_grounded = self.source_names or 0 < is_target.sum() < len(is_target)
-        return Fit(model if is_grounded else None, scores, ranking)
+        weights = averaging.refine(self.hypotheses, variances, first, tamed, soft_labels)
+        return weights, first.posterior, assessment
 
     def _model(self, weights: Array, assessment: Assessment, insight: Insight) -> AutoModel:
         background, filter_ = self.space.background, self.space.filter_of(weights)
@@ -82,11 +87,12 @@ class AutoAlignment:
             insight=insight,
         )
 
-    def _insight(self, posterior: Array, assessment: Assessment) -> Insight:
+    def _insight(self, posterior: Array, assessment: Assessment, is_target: Array) -> Insight:
         weights, latencies = {}, {}
         for index, name in enumerate(self.source_names):
             own = self.hypotheses.sources == index
             candidates, group = np.unique(self.hypotheses.latencies[own], return_inverse=True)
             weights[name] = float(posterior[own].sum())
             latencies[name] = float(candidates[np.bincount(group, posterior[own]).argmax()])
-        return Insight(assessment.accuracy, assessment.share, weights, latencies)
+        advice = advise(assessment.accuracy, int(is_target.sum()), len(is_target))
+        return Insight(assessment.accuracy, assessment.share, weights, latencies, *advice)

@@ -1,8 +1,8 @@
 """wAR with squared loss, for many hypotheses at once.
 
 A source enters as two equally large classes at ± half its difference, scattered about them like
-the new headset's background. Only that difference varies within one source weight, so one inverse
-and a low-rank correction per hypothesis solve them all.
+the new headset's background, and its loss has the weight `weight / SCATTER`. Only the difference
+varies within one weight, so one inverse and a low-rank correction per hypothesis solve them all.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from awar.signal.epochs import Array
 
 SIGMA, LAMBDA = 0.6, 1.0
 NOISE = 0.7  # the variance of a label about its score
-SCATTER = 0.5
+SCATTER = 0.5  # the variance within a source's classes, against the new background's
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ class MappedSource:
     name: str
     means: Array  # (n_latencies, n_channels, n_times): the response to all stimuli alike
     differences: Array  # the same shape: target minus non-target
+    targets: Array  # some of its target epochs, less the mean, unshifted
     worth: float  # the number of balanced labels that would give as exact a difference
 
     @classmethod
@@ -41,4 +42,7 @@ class MappedSource:
         means, differences = (
             (mapping @ wave)[:, _WINDOWS].transpose(1, 0, 2) for wave in (old.mean, difference)
         )
-        return cls(source.name, means, differences, 4.0 * is_target.sum())
+        targets = (
+            mapping @ old.centred(data[np.flatnonzero(is_target)[:200]])[:, :, _WINDOWS[UNSHIFTED]]
+        )
+        return cls(source.name, means, differences, targets, 4.0 * is_target.sum())

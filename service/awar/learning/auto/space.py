@@ -14,6 +14,7 @@ SPEC = EpochSpec(band=(1.0, 14.0), rate=32.0, start=0.0, stop=0.75)
 N_COMPONENTS, N_FEATURES = 20, 120
 SHRINKAGE = 0.007
 PATTERN_WEIGHT = 0.7  # of a response's scalp pattern, against the background's
+TAMED_SIZE = 0.7
 ERP_PEAK, ERP_WIDTH, ERP_FLOOR = 0.36, 0.16, 0.08
 
 
@@ -49,6 +50,11 @@ class Space:
         reduced = _reduced(data, self.background, self.components)
         return reduced.reshape(len(data), -1) @ self.projection
 
+    def tamed(self, features: Array) -> Array:
+        """All epochs at one size: a noisy one's extreme score would pass for a rare response."""
+        size = np.sqrt(features**2 @ self.variances**-0.75 / np.sum(self.variances**0.25))
+        return features * (TAMED_SIZE / np.maximum(size, 0.3))[:, None]
+
     def project(self, waves: Array) -> Array:
         """The features of scaled responses, (n, n_channels, n_times)."""
         return (self.components.T @ waves).reshape(len(waves), -1) @ self.projection
@@ -57,13 +63,19 @@ class Space:
         """Feature weights as weights on a scaled epoch."""
         return self.components @ (self.projection @ weights).reshape(self.components.shape[1], -1)
 
+    @property
+    def damped_variances(self) -> Array:
+        """A class difference over these is its filter, with the unlikely features played down."""
+        return self.variances + 0.01
+
+    def noise(self, weights: Array) -> Array:
+        """Each filter's standard deviation on background alone; never quite 0."""
+        return np.sqrt(weights**2 @ self.variances) + 1e-12
+
     def spread(self, weights: Array, scores: Array) -> Array:
-        """Each filter's standard deviation over the pool; a small pool leans on the background."""
-        return np.sqrt(
-            (np.sum(scores**2, axis=-1) + 20 * weights**2 @ self.variances)
-            / (scores.shape[-1] + 20)
-            + 1e-24
-        )
+        """Each filter's standard deviation on the pool; a small pool leans on the background."""
+        total = np.vecdot(scores, scores) + 20 * self.noise(weights) ** 2
+        return np.sqrt(total / (scores.shape[-1] + 20))
 
 
 def _reduced(data: Array, background: Background, components: Array) -> Array:

@@ -74,7 +74,8 @@ class Server:
         with self._log.open("w") as log:
             command = [*self._command, "--port", str(self.port)]
             self.process = subprocess.Popen(command, stdout=log, stderr=log, **self._options)
-        self.url, self.port = wait_until(self._address, 90).group(1, 2)
+        self.url, port = wait_until(self._address, 90).group(1, 2)
+        self.port = int(port)
         self.api = httpx.Client(base_url=f"{self.url}/api/v1", timeout=90, trust_env=False)
         return self
 

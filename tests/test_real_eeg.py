@@ -1,13 +1,15 @@
 """The main job on real recordings, through the command line, LSL and HTTP."""
 
+import subprocess
 import time
 
 import mne
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
-from tests.outlets import EegOutlet, MarkerOutlet
-from tests.server import Server, poll, run_awar
+from awar.acquisition.sink import StreamChoice
+from tests.outlets import EegOutlet, MarkerOutlet, unique
+from tests.server import AWAR, Server, poll, run_awar
 
 KEPT = ["Fz", "Cz", "Pz", "PO7", "PO8"]
 
@@ -54,3 +56,33 @@ def test_a_transfer_to_five_channels_with_early_markers(real_data, tmp_path):
     print(f"{len(predictions)} of {len(notes)} markers predicted; AUC {auc:.3f} on {len(later)}")
     assert len(predictions) >= 0.95 * len(notes)
     assert auc >= 0.85
+
+
+def test_one_openbci_recording_calibrates_the_replay_of_the_next(real_data, tmp_path):
+    old, new = (real_data / f"formats/openbci_oddball_{day}.xdf" for day in (1, 2))
+    imported = run_awar(
+        *("import", old, "--subject", "S", "--headset", "OpenBCI", "--data-dir", tmp_path),
+        *("--target", "triangle-t", "--ignore", "blank", "--nontarget", "*"),
+    )
+    assert "(30 targets" in imported.stdout, imported.stderr
+    eeg = StreamChoice(unique("replay"))
+    command = [*AWAR, "replay", new, "--name", eeg.name, "--speed", "10", "--wait", "90"]
+    with Server(tmp_path) as server, subprocess.Popen(command) as replay:
+        poll(lambda: eeg.name in str(server.get("/streams")))
+        rules = [{"pattern": "blank", "role": "ignore"}]
+        remote = server.calibrate(eeg, StreamChoice(f"{eeg.name}-markers"), "S", rules=rules)
+        remote.wait_for(lambda status: status["n_epochs"] >= 90)
+        asked = [a for _ in range(6) for a in remote.answer_batch("triangle-t".__eq__)]
+        version = remote.wait_for(lambda s: s["model"]["n_labels"] == 30)["model_version"]
+        assert replay.wait(120) == 0
+        remote.wait_for(lambda status: status["state"] == "lost")
+        predictions = remote.predictions()
+
+    later = [p for p in predictions if p["model_version"] >= version]
+    truth = [p["marker"] == "triangle-t" for p in later]
+    auc = roc_auc_score(truth, [p["score"] for p in later])
+    print(
+        f"{len(predictions)} of 301 predicted; AUC {auc:.3f} on {len(later)}, {sum(truth)} targets"
+    )
+    assert len(predictions) >= 0.95 * 301
+    assert not {p["epoch_id"] for p in later} & {answer["epoch_id"] for answer in asked}

@@ -221,10 +221,11 @@ def test_markers_before_and_after_their_signal_are_each_placed_once():
     assert positions(sink.markers) == pytest.approx(truth, abs=0.01)
 
 
-def test_a_marker_older_than_the_signal_still_held_is_too_late():
+def test_a_marker_long_after_its_signal_is_too_late():
     with EegOutlet() as eeg, MarkerOutlet() as markers, running_feed(eeg, markers) as (feed, sink):
         eeg.push_seconds(limits.MAX_MARKER_DELAY + 3)
         sink.wait_for_samples(eeg.sent)
+        time.sleep(limits.MAX_MARKER_DELAY + 0.1)
         markers.push("old", eeg.start + 2.9)
         markers.push("just in time", eeg.start + 3.1)
         sink.wait_for_markers(2)

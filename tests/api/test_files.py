@@ -1,5 +1,6 @@
 import csv
 import io
+import time
 
 import mne
 import numpy as np
@@ -7,7 +8,8 @@ import pytest
 
 from awar.acquisition.files.export import write_fif
 from awar.acquisition.simulation import is_target, simulate_recording
-from tests.server import Remote, run_awar
+from tests.outlets import EegOutlet, MarkerOutlet
+from tests.server import Remote, poll, run_awar
 
 
 @pytest.fixture(scope="module")
@@ -90,3 +92,26 @@ def test_an_export_opens_in_mne_and_imports_back(server, cued, oddball, tmp_path
     assert table(server, cued, "predictions")[-2]["marker"] == "'=1+1"
     downloaded = server.api.get(f"{cued.path}/export/signal")
     assert len(downloaded.content) > oddball.eeg.sent * 4 * 4
+
+
+def test_unix_stamped_data_gives_the_same_epochs_imported_and_live(server):  # B3
+    with EegOutlet(start=time.time()) as eeg, MarkerOutlet() as markers:
+        live = server.calibrate(eeg, markers)
+        samples, codes = eeg.noise(2500).round(3), np.zeros(2500, int)
+        codes[[300, 1000, 2000]] = 1, 2, 1
+        for index in np.flatnonzero(codes):
+            markers.push(str(codes[index]), eeg.stamp(index))
+        eeg.push(samples)
+        live.wait_for(lambda status: status["n_epochs"] == 3)
+        with eeg.streaming():
+            poll(lambda: live.get("/signal")["channels"][0]["trace"])
+    text = io.StringIO()
+    columns = np.column_stack([eeg.stamp(np.arange(2500)), samples, codes])
+    np.savetxt(text, columns, "%.4f", ",", header="timestamps,Fz,Cz,Pz,Oz,Marker0", comments="")
+    body = {"subject": "S02", "headset": "h", "kind": "offline"}
+    held = upload(server, {"same.csv": text.getvalue()})
+    imported = Remote(server, server.call("POST", f"{held}/import", body)["items"][0]["id"])
+
+    for epoch_id in (1, 2, 3):
+        pair = (remote.get(f"/epochs/{epoch_id}/waveform") for remote in (live, imported))
+        np.testing.assert_allclose(*(waveform["microvolts"] for waveform in pair), atol=0.1)

@@ -1,6 +1,7 @@
+import numpy as np
 import pytest
 
-from tests.oddball import Oddball
+from tests.oddball import Oddball, is_rare
 from tests.outlets import LABELS, EegOutlet, MarkerOutlet, unique
 from tests.server import poll
 
@@ -87,7 +88,8 @@ def test_corrections_are_remembered_per_headset(server):  # B13, B16
         server.calibrate(eeg, markers, override=override)
         again = server.calibrate(eeg, markers, "S02")
         status = again.wait_for(lambda status: status["channels"])
-        signal = poll(lambda: (view := again.get("/signal"))["channels"][0]["quality"] and view)
+        poll(lambda: any(channel["quality"] for channel in again.get("/signal")["channels"]))
+        signal = again.get("/signal")
 
     assert [channel["name"] for channel in channels] == ["Ch1", "Ch2", "Ch3"]
     assert status["channels"] == ["Cz", "P7"]
@@ -156,3 +158,29 @@ def test_a_refused_start_says_why_and_stores_nothing(server, oddball, change, st
     assert reply.status_code == status
     assert cause in reply.json()["cause"] and reply.json()["remedy"]
     assert server.get("/calibrations")["items"] == []
+
+
+def test_a_nan_channel_and_nan_blocks_spoil_nothing(server):  # B17
+    class Patchy(EegOutlet):
+        def noise(self, count):
+            samples = super().noise(count)
+            samples[:, 4] = samples[600:612, 1] = np.nan
+            return samples
+
+    with Oddball(Patchy(labels=(*LABELS, "P3"))) as task:
+        remote = server.calibrate(task.eeg, task.markers)
+        task.present(50)
+        remote.wait_for(lambda status: status["n_epochs"] == 50)
+        for _ in range(10):
+            remote.answer_batch(is_rare)
+        remote.wait_for(lambda status: (status["model"] or {}).get("n_labels") == 50)
+        task.present(20)
+        status = remote.wait_for(lambda status: status["n_epochs"] == 70)
+        routes = ("", "/signal", "/averages", "/predictions", "/epochs/4/waveform")
+        replies = [server.api.get(remote.path + route).raise_for_status().text for route in routes]
+
+    predictions = remote.predictions()
+    assert status["channels"] == list(LABELS)
+    assert not any(":NaN" in reply or ",NaN" in reply for reply in replies)
+    assert [p["epoch_id"] for p in predictions if p["artefact"]] == [53, 54]
+    assert sum((p["label"] == "target") == is_rare(p["marker"]) for p in predictions) >= 17

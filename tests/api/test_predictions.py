@@ -54,3 +54,18 @@ def test_ranking_adds_up_evidence_since_a_seq(server, cued, oddball):
     assert best["evidence"] == pytest.approx(sum(flashes))
     assert sum(item["probability"] for item in ranking["items"]) == pytest.approx(1)
     assert len(cued.items("/ranking", after=seq)) == 4
+
+
+def test_a_marker_that_a_rush_of_signal_outran_is_predicted_all_the_same(server, cued, oddball):
+    before = cued.get()["model_version"]
+    cued.post("/finish")
+    cued.wait_for(lambda status: status["model_version"] > before)
+    oddball.present(60)
+    cued.wait_for(lambda status: status["n_epochs"] == 120)
+    oddball.markers.push(*oddball.sent[60])  # 25 s of signal ago
+    cued.wait_for(lambda status: status["n_epochs"] == 121)
+    first, *_, again = cued.predictions()[-61:]
+    assert (again["marker"], again["score"]) == (
+        first["marker"],
+        pytest.approx(first["score"], abs=1e-3),
+    )

@@ -62,7 +62,8 @@ def test_a_failed_training_run_keeps_the_last_model_serving(running):
     remote.wait_for(lambda status: status["n_predictions"] == 33)
     assert remote.predictions()[30]["model_version"] >= version
     assert "Training failed" in server.log
-    remote.wait_for(lambda status: status["model"]["n_labels"] == 4 and not status["notices"])
+    remote.wait_for(lambda status: status["model"]["n_labels"] == 4)
+    poll(lambda: "training_failed" not in remote.notice_codes())
 
 
 def test_a_stalled_client_holds_nobody_up_and_is_let_go(running):

@@ -13,9 +13,6 @@ from awar.signal.clock_timeline import Timeline
 
 T = TypeVar("T")
 
-# Signal that comes faster than real time stops this far past the last marker, for a moment.
-LEEWAY = limits.MAX_MARKER_DELAY / 2
-CATCH_UP_SECONDS = 0.25
 WARNINGS = {
     "clock": (
         "clock_mismatch",
@@ -45,10 +42,9 @@ class Courier:
     def __init__(self, sink: FeedSink, notices: NoticeBoard) -> None:
         self.sink, self._notices = sink, notices
         self.now: Callable[[], float] = lsl().local_clock
-        self.lock = threading.Condition()
+        self.lock = threading.RLock()
         self.timeline = Timeline(self.now)
         self.queue = MarkerQueue(self.timeline)
-        self._caught_up = (0.0, 0.0)  # up to which position markers are in, and since when
 
     def call(self, method: Callable[..., T], *arguments: Any) -> T | None:
         try:
@@ -63,22 +59,9 @@ class Courier:
         with self.lock:
             for text, time in markers:
                 self.deliver(self.queue.add(text, time, now))
-            self.lock.notify()
 
     def deliver(self, markers: Iterable[Placed]) -> None:
         for marker in markers:
             if marker.reason in WARNINGS:
                 self._notices.post(*WARNINGS[marker.reason], passing=True)
-            if marker.position is not None and marker.position > self._caught_up[0]:
-                self._caught_up = (marker.position, self.now())
             self.call(self.sink.on_marker, LiveMarker(*marker))
-
-    def let_markers_catch_up(self) -> None:
-        """Keep a backlog of signal from outrunning its markers, which come by another thread."""
-        timeline = self.timeline
-        while (timeline.end - self._caught_up[0]) * timeline.period > LEEWAY:
-            left = self._caught_up[1] + CATCH_UP_SECONDS - self.now()
-            if left <= 0 or len(self.queue):
-                self._caught_up = (timeline.end, self.now())
-            else:
-                self.lock.wait(left)

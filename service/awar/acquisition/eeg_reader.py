@@ -223,7 +223,6 @@ class EegReader(Reader):
         courier.deliver(courier.queue.settle(courier.now()))
         triggers = self._triggers()
         if triggers is None:
-            courier.let_markers_catch_up()
             return
         for first, block in blocks:
             for index, text in triggers.decode(self.format.layout, block):

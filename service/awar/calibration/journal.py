@@ -12,7 +12,8 @@ import numpy as np
 from awar.acquisition.sink import Block
 from awar.calibration import metrics
 from awar.errors import Notice, StoreError
-from awar.storage.records import DroppedMarker, Epoch, Prediction
+from awar.signal.epoching import RecordedSignal
+from awar.storage.records import DroppedMarker, Epoch, Prediction, SignalInfo
 from awar.storage.store import Store
 
 logger = logging.getLogger(__name__)
@@ -47,6 +48,11 @@ class Journal:
             self._dropped.append(marker)
         else:
             self._overflow[marker.reason] += 1
+
+    def recorded(self, info: SignalInfo) -> RecordedSignal:
+        if self._blocks:
+            self.commit()
+        return self._signal.recorded(info)
 
     def flush_if_due(self) -> None:
         if (self._blocks or self._dropped) and time.monotonic() > self._written_at + FLUSH_SECONDS:

@@ -32,7 +32,7 @@ class Listener:
         store: Store,
         record: CalibrationRecord,
         publish: Callable[[Prediction], None],
-        on_first_format: Callable[[SignalInfo], None],
+        store_format: Callable[[SignalInfo], None],
     ) -> None:
         settings = Settings.load(record.settings)
         assert settings.eeg
@@ -51,7 +51,7 @@ class Listener:
             self._journal,
             self._predictor,
             record.signal_info,
-            on_first_format,
+            store_format,
         )
         self.feed = Feed(settings.eeg, settings.markers, self.recorder, settings.override)
 

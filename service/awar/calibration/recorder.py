@@ -6,19 +6,22 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from awar.acquisition.sink import Block, LiveMarker, SignalFormat
 from awar.calibration.journal import Journal
 from awar.calibration.monitor import Monitor
 from awar.calibration.predictor import Predictor
 from awar.errors import Notice
 from awar.learning.method import Model
-from awar.signal.epoching import Cut, Epocher
+from awar.signal.epoching import Cut, Epocher, cut_epochs
 from awar.signal.epochs import EpochSpec
 from awar.signal.quality import ArtefactDetector
 from awar.signal.rules import MarkerRules
 from awar.storage.records import DroppedMarker, Epoch, Label, SignalInfo
 
 RATE_TOLERANCE = 0.02
+CORRECTION_SECONDS = 30
 
 
 def signal_info(found: SignalFormat) -> SignalInfo:
@@ -26,7 +29,7 @@ def signal_info(found: SignalFormat) -> SignalInfo:
 
 
 class Recorder:
-    """`known` is the signal that the calibration has had so far; `on_first_format` stores it."""
+    """`known` is the signal so far, if any; the first one is passed to `store_format`."""
 
     def __init__(
         self,
@@ -35,13 +38,13 @@ class Recorder:
         journal: Journal,
         predictor: Predictor,
         known: SignalInfo | None,
-        on_first_format: Callable[[SignalInfo], None],
+        store_format: Callable[[SignalInfo], None],
     ) -> None:
         self.rules = rules
         self.mismatch: Notice | None = None
         self.monitor = Monitor(known) if known else None
         self._spec, self._journal, self._predictor = spec, journal, predictor
-        self._on_first_format = on_first_format
+        self._store_format = store_format
         self._lock = threading.Lock()
         self._epocher: Epocher | None = None
         self._detect_artefact = ArtefactDetector()
@@ -57,12 +60,12 @@ class Recorder:
 
     def on_format(self, signal_format: SignalFormat) -> None:
         found = signal_info(signal_format)
-        if self.monitor is None:
-            self._on_first_format(found)
-            self.monitor = Monitor(found)
-        known = self.monitor.info
         with self._lock:
             self._break()
+            if self.monitor is None or self._corrects_rate(self.monitor.info, found):
+                self._store_format(found)
+                self.monitor, self._epocher = Monitor(found), None
+            known = self.monitor.info
             self.mismatch = _mismatch(known, found)
             if self._epocher is None:
                 n_channels, first = len(known.layout.picks), self._journal.n_samples
@@ -97,7 +100,10 @@ class Recorder:
                 return
             key = next(self._keys)
             self._waiting[key] = marker, position, None if role == "stimulus" else role
-            self._finish(self._epocher.request(key, position))
+            if self._epocher.has_forgotten(position):
+                self._finish([self._cut_stored(key, position)])
+            else:
+                self._finish(self._epocher.request(key, position))
 
     def on_break(self) -> None:
         with self._lock:
@@ -120,6 +126,21 @@ class Recorder:
     def flush(self) -> None:
         with self._lock:
             self._journal.flush_if_due()
+
+    def _corrects_rate(self, known: SignalInfo, found: SignalInfo) -> bool:
+        """The rate that was measured on the first two seconds can prove wrong soon after."""
+        is_early = self._journal.n_samples < CORRECTION_SECONDS * found.sfreq
+        declared = [(info.labels, info.nominal_sfreq, info.layout.picks) for info in (known, found)]
+        return is_early and declared[0] == declared[1] and known.sfreq != found.sfreq
+
+    def _cut_stored(self, key: int, position: float) -> Cut:
+        assert self.monitor
+        signal, positions = self._journal.recorded(self.monitor.info), np.array([position])
+        [data], [whole] = (
+            cut_epochs(signal, self._spec, positions),
+            signal.fits(self._spec, positions),
+        )
+        return Cut(key, data, whole=bool(whole), has_missing=False)
 
     def _break(self) -> None:
         self._is_broken = True

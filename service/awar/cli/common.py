@@ -13,6 +13,12 @@ DataDir = Annotated[
         help="Where calibrations are kept; by default, your user's data folder.",
     ),
 ]
+LslNetwork = Annotated[
+    bool,
+    typer.Option(
+        "--lsl-network", envvar="AWAR_LSL_NETWORK", help="Use LSL across the network too."
+    ),
+]
 
 
 def printable(text: str) -> str:

@@ -2,8 +2,7 @@
 
 import typer
 
-from awar.cli.common import DataDir, say
-from awar.cli.streams import LslNetwork
+from awar.cli.common import DataDir, LslNetwork, say
 
 
 def doctor(data_dir: DataDir = None, lsl_network: LslNetwork = False) -> None:

@@ -7,8 +7,7 @@ from typing import Annotated
 import typer
 
 from awar.cli import options
-from awar.cli.common import printable, say
-from awar.cli.streams import LslNetwork
+from awar.cli.common import LslNetwork, printable, say
 
 
 def replay(

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from awar.cli.common import DataDir, say
+from awar.cli.common import DataDir, LslNetwork, say
 
 DEFAULT_PORT = 8370
 
@@ -36,12 +36,7 @@ def serve(
         Path | None,
         typer.Option(envvar="AWAR_STIMULI", metavar="DIR", help="Pictures named like the markers."),
     ] = None,
-    lsl_network: Annotated[
-        bool,
-        typer.Option(
-            "--lsl-network", envvar="AWAR_LSL_NETWORK", help="Find streams on other machines too."
-        ),
-    ] = False,
+    lsl_network: LslNetwork = False,
     token: Annotated[
         str | None, typer.Option(envvar="AWAR_TOKEN", help="The operator's token: full access.")
     ] = None,

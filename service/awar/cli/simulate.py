@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from awar.cli.common import say
+from awar.cli.common import LslNetwork, say
 
 
 def simulate(
@@ -31,14 +31,7 @@ def simulate(
     name: Annotated[
         str | None, typer.Option(help="Name of the EEG stream, instead of the device's own.")
     ] = None,
-    lsl_network: Annotated[
-        bool,
-        typer.Option(
-            "--lsl-network",
-            envvar="AWAR_LSL_NETWORK",
-            help="Let other machines find the streams.",
-        ),
-    ] = False,
+    lsl_network: LslNetwork = False,
 ) -> None:
     """Stream a simulated person's EEG and markers over LSL, with a real device's quirks."""
     from awar.acquisition.lsl import configure_lsl

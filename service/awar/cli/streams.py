@@ -6,14 +6,7 @@ from typing import Annotated
 
 import typer
 
-from awar.cli.common import printable, say
-
-LslNetwork = Annotated[
-    bool,
-    typer.Option(
-        "--lsl-network", envvar="AWAR_LSL_NETWORK", help="Use LSL across the network too."
-    ),
-]
+from awar.cli.common import LslNetwork, printable, say
 
 HEADER = ("NAME", "ROLE", "TYPE", "CHANNELS", "RATE", "DEVICE", "HOST", "SOURCE ID")
 

@@ -47,6 +47,8 @@ class Timeline:
         self.pace = Pace()
         self.shifts = deque([0.0], maxlen=4)  # the latest values of `Run.shift`
         self._runs: deque[Run] = deque(maxlen=MAX_RUNS)
+        # Once a second: the time, and how many samples there were by then.
+        self._arrivals: deque[tuple[float, int]] = deque(maxlen=int(MAX_MARKER_DELAY) + 1)
         self._clock = StreamClock(0.0)
         self._first_time = 0.0
         self._broken = True
@@ -93,6 +95,9 @@ class Timeline:
         if starts_run:
             self._start_run(stretch)
         self._runs[-1].fit.extend(stretch.stamps)
+        now = self._now()
+        if not self._arrivals or now - self._arrivals[-1][0] >= 1:
+            self._arrivals.append((now, self.end))
         self.end += len(stretch.stamps)
         return starts_run
 
@@ -122,11 +127,20 @@ class Timeline:
                 return None if run is self._runs[-1] else "gap"
             if sample >= -0.5:
                 position = run.first + min(max(sample, 0.0), run.fit.n_samples - 1)
-                in_time = (self.end - position) * self.period <= MAX_MARKER_DELAY
-                return position if in_time else "too_late"
+                return position if position >= self._oldest_open() else "too_late"
         if time < self._first_time - FOREIGN_SECONDS:
             return "clock"
         return "no_signal" if time < self._first_time else "too_late"
+
+    def _oldest_open(self) -> float:
+        """The oldest position that still takes markers.
+
+        Signal that comes in a rush, from a backlog or a fast replay, can outrun its markers by
+        far; so all that arrived within the allowed delay counts as recent.
+        """
+        since = self._now() - MAX_MARKER_DELAY
+        rushed = next((end for at, end in self._arrivals if at >= since), self.end)
+        return min(rushed, self.end - MAX_MARKER_DELAY / self.period)
 
     def _age(self) -> float:
         return self._now() - float(self._newest) - self._clock.offset - self.shifts[-1]
@@ -146,9 +160,6 @@ class Timeline:
         if not self._runs:
             self._first_time = run.time_of(0)
         self._runs.append(run)
-        while (
-            len(self._runs) > 1
-            and (self.end - self._runs[1].first) * self.period > MAX_MARKER_DELAY
-        ):
+        while len(self._runs) > 1 and self._runs[1].first < self._oldest_open():
             self._runs.popleft()
         self._broken = False

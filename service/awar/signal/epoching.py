@@ -53,6 +53,9 @@ class Epocher:
         """How many more samples complete the next epoch."""
         return self._last_sample(self._waiting[0][0]) + 1 - self.end if self._waiting else None
 
+    def has_forgotten(self, position: float) -> bool:
+        return bool(max(position + self._offsets[0], 0) < self.end - len(self._ring))
+
     def request(self, key: int, position: float) -> list[Cut]:
         heapq.heappush(self._waiting, (position, key))
         return self._harvest()

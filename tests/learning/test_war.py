@@ -163,3 +163,11 @@ def test_wrong_input_is_explained(argument, spoil, message):
     arguments[argument] = spoil(arguments[argument])
     with pytest.raises(InputError, match=message):
         WAR().fit(*arguments)
+
+
+@pytest.mark.parametrize("kernel", ["linear", "rbf"])
+def test_a_strong_penalty_leaves_the_hinge_threshold_between_the_classes(kernel):
+    for size in range(20, 60):
+        X, y, _, _ = make_problem(size, 0, 0)
+        X[:, 0] += 2 * y
+        assert WAR("hinge", kernel, sigma=1000).fit(X, y).score(X, y) == 1

@@ -88,7 +88,7 @@ def solve_linear(
     centre = X.mean(axis=0)  # libsvm keeps its kernel in single precision
     svm = _fit_svm("linear", whiten(X - centre), signs, weights)
     coef = whiten(svm.coef_[0])
-    return coef, float(svm.intercept_[0] - centre @ coef)
+    return coef, hinge_offset(X @ coef, signs, weights)
 
 
 def solve_kernel(
@@ -112,11 +112,24 @@ def solve_kernel(
         dual, offset = linalg.lu_solve(linalg.lu_factor(adapted, overwrite_a=True), signs), 0.0
     else:
         svm = _fit_svm("precomputed", adapted, signs, weights[rows])
-        dual, offset = np.zeros(len(rows)), float(svm.intercept_[0])
+        dual = np.zeros(len(rows))
         dual[svm.support_] = svm.dual_coef_[0]
+        offset = hinge_offset(adapted @ dual, signs, weights[rows])
     alpha = -contrasts.T @ (correction @ dual)
     alpha[rows] += dual
     return alpha / sigma, offset
+
+
+def hinge_offset(scores: Array, signs: Array, weights: Array) -> float:
+    """The middle of the offsets that minimise the weighted hinge loss of `scores`.
+
+    With balanced classes and a strong penalty, a wide range of offsets is optimal. Rounding often
+    sends libsvm to one end of it, where every epoch gets the same class.
+    """
+    order = np.argsort(kinks := signs - scores)
+    slopes = np.cumsum(weights[order]) / weights[signs > 0].sum() - 1  # just past each kink
+    ends = np.searchsorted(slopes, [-1e-9, 1e-9]).clip(max=len(order) - 1)
+    return float(kinks[order[ends]].mean())
 
 
 def kernel_product(kernel: Kernel, X: Array, basis: Array, coefficients: Array) -> Array:

@@ -33,6 +33,14 @@ def test_the_penalty_and_the_fit_are_those_of_a_plain_search():
     assert len(chosen) > 1
 
 
+def test_the_smallest_penalty_leaves_the_threshold_between_the_classes():
+    for size in range(20, 40):
+        y = (np.arange(size) % 7 == 0).astype(int)
+        X = np.random.default_rng(size).normal(0.1 * y, 0.005, (2, size)).T
+        assert choose_penalty(X, y) == PENALTIES[0]
+        assert ((fit_svm(X, y).decision_function(X) > 0) == y).all()
+
+
 def test_a_class_of_one_cannot_be_cross_validated_and_a_class_of_two_can():
     X = np.array([[0.0], [0.1], [0.2], [0.9], [1.0]])
     assert choose_penalty(X, np.array([0, 0, 0, 0, 1])) == UNTUNED_PENALTY

@@ -6,6 +6,7 @@ import numpy as np
 import sklearn
 from sklearn.svm import SVC
 
+from awar.learning.war_solvers import hinge_offset
 from awar.signal.epochs import Array
 
 PENALTIES = (0.1, 1.0, 10.0, 100.0)  # libsvm takes several times as long at 1000
@@ -25,10 +26,9 @@ class LinearSVM:
 
 def fit_svm(features: Array, labels: Array) -> LinearSVM:
     """`labels` are 0 and 1, and both occur."""
-    centre = features.mean(axis=0)  # libsvm keeps its kernel in single precision
-    centred = features - centre
-    svm = _fit("linear", centred, labels, choose_penalty(centred, labels))
-    return LinearSVM(svm.coef_[0], float(svm.intercept_[0] - centre @ svm.coef_[0]))
+    centred = features - features.mean(axis=0)  # libsvm keeps its kernel in single precision
+    coef = _fit("linear", centred, labels, choose_penalty(centred, labels)).coef_[0]
+    return LinearSVM(coef, _offset(features @ coef, labels))
 
 
 def choose_penalty(features: Array, labels: Array) -> float:
@@ -43,17 +43,25 @@ def choose_penalty(features: Array, labels: Array) -> float:
     is_right = np.empty((len(PENALTIES), len(labels)), bool)
     for fold in np.unique(folds):
         train, test = folds != fold, folds == fold
-        inner, outer = gram[np.ix_(train, train)], gram[np.ix_(test, train)]
+        columns = gram[:, train]
         for row, penalty in enumerate(PENALTIES):
-            svm = _fit("precomputed", inner, labels[train], penalty)
-            scores = outer[:, svm.support_] @ svm.dual_coef_[0] + svm.intercept_[0]
-            is_right[row, test] = (scores > 0) == labels[test]
+            svm = _fit("precomputed", columns[train], labels[train], penalty)
+            scores = columns[:, svm.support_] @ svm.dual_coef_[0]
+            scores += _offset(scores[train], labels[train])
+            is_right[row, test] = (scores[test] > 0) == labels[test]
     recalls = is_right[:, labels == 0].mean(axis=1) + is_right[:, labels == 1].mean(axis=1)
     return PENALTIES[recalls.argmax()]
 
 
 def _fit(kernel: str, X: Array, labels: Array, penalty: float) -> SVC:
-    weights = (len(labels) / (2 * np.bincount(labels)))[labels]
     # On so few epochs, scikit-learn's checks take longer than libsvm does.
     with sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
-        return SVC(kernel=kernel, C=penalty).fit(X, labels, sample_weight=weights)
+        return SVC(kernel=kernel, C=penalty).fit(X, labels, sample_weight=_weights(labels))
+
+
+def _offset(scores: Array, labels: Array) -> float:
+    return hinge_offset(scores, 2 * labels - 1, _weights(labels))
+
+
+def _weights(labels: Array) -> Array:
+    return (len(labels) / (2 * np.bincount(labels)))[labels]

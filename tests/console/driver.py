@@ -51,6 +51,10 @@ class Tab:
             self.press("Tab")
         raise AssertionError(f"Tab never reaches {locator}")
 
+    def activate(self, name, role="button"):
+        self.tab_to(self.page.get_by_role(role, name=name, exact=True))
+        self.press("Enter")
+
     def give_role(self, marker, role):
         group = self.page.get_by_role("radiogroup", name=marker, exact=True).last
         group.get_by_role("radio", name=role, exact=True).check()

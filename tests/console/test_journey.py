@@ -23,17 +23,18 @@ def wearing(headset, env):
 
 
 def set_up_from_nothing(tab):
+    """By keyboard alone, as are the labelling and the finishing that follow."""
     expect(tab.page.get_by_role("radio", name="unicorn-stimuli")).to_be_checked()
     expect(tab.page.locator(".traces .trace")).to_have_count(8)
     tab.sees("Simulated data")
     tab.sees("card-", ".markers")
-    tab.fill("Subject", "S01")
-    tab.fill("Headset name", "First")
-    tab.fill("Name for targets", "Star")
-    tab.fill("Name for non-targets", "Other")
+    typed = {"Subject": "S01", "Headset name": "First", "Name for targets": "Star"}
+    for label, text in typed.items():
+        tab.tab_to(tab.page.get_by_label(label, exact=True))
+        tab.page.keyboard.type(text)
     tab.sees("Ready: S01 on First, from scratch.")
     tab.check("setup-first")
-    tab.click("Start calibration")
+    tab.activate("Start calibration")
 
 
 def label_until_there_is_a_model(tab):
@@ -48,10 +49,10 @@ def label_until_there_is_a_model(tab):
 
 
 def finish_and_export(tab, given):
-    tab.follow("Afterwards")
+    tab.activate("Afterwards", "link")
     tab.sees("Done labelling?")
     tab.check("afterwards")
-    tab.click("Finish and keep serving")
+    tab.activate("Finish and keep serving")
     tab.sees("Serving the frozen model")
     tab.check("afterwards-serving")
     with tab.page.expect_download() as download:

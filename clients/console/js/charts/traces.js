@@ -21,7 +21,10 @@ export function traces() {
       const left = (Math.floor(index / nRows) * (width + 20)) / columns;
       const right = left + (width + 20) / columns - 20;
       const middle = ((index % nRows) + 0.5) * lane;
-      const x = scale([0, channel.trace.length - 1], [left + 42, right - 62]);
+      const [start, end] = [left + 42, right - 62];
+      // A narrow column shows less time rather than a blur.
+      const trace = channel.trace.slice(-Math.max(2, Math.floor(end - start)));
+      const x = scale([0, trace.length - 1], [start, end]);
       const y = (value) => middle - lane * Math.max(-0.8, Math.min(0.8, value / LANE_MICROVOLTS));
       const tone = isFaulty(channel) && "error";
       const { status, amplitude } = channel.quality ?? {};
@@ -31,7 +34,7 @@ export function traces() {
         text(left, middle, "start", channel.name.slice(0, 7), "trace-name"),
         svg("path.line.trace", {
           class: tone,
-          d: pathOf(channel.trace.map((v, i) => [x(i), y(v)])),
+          d: pathOf(trace.map((v, i) => [x(i), y(v)])),
         }),
         text(right, middle, "end", verdict, tone),
       ];

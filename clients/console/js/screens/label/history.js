@@ -31,7 +31,8 @@ export function history(live, labelling, signal) {
     }
     if (typeof answer.guess !== "number")
       return live.status.frozen ? "" : "Choose one to change it.";
-    return `The model's guess: ${percent(answer.guess)} likely to be ${live.nameOf("target")}.`;
+    const which = answer === labelling.current ? "this one" : "the last one";
+    return `The model's guess for ${which} was ${percent(answer.guess)} ${live.nameOf("target")}.`;
   }
 
   function render() {

@@ -8,6 +8,7 @@ import multiprocessing
 import tempfile
 import time
 from collections import defaultdict
+from pathlib import Path
 
 import numpy as np
 
@@ -26,7 +27,8 @@ class CodeOutlet(MarkerOutlet):
 
 def measure_service(seconds):
     headset = Headset()
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
         add_simulated_source(folder, "S01", "biosemi", 200, interval=INTERVAL)
         with Server(folder) as server:
             remote = server.calibrate(headset.eeg, headset.markers)
@@ -46,7 +48,7 @@ def measure_service(seconds):
 def measure_rival(produce, seconds):
     headset, (ours, theirs) = Headset(), multiprocessing.Pipe()
     if produce is rivals.epochs_stream:
-        headset.markers = CodeOutlet(format="float32", labels=["code"])
+        headset.markers = CodeOutlet(format="int32", labels=["code"])
     arguments = (produce, headset.eeg.name, headset.markers.name, theirs)
     process = multiprocessing.get_context("spawn").Process(target=rivals.run_rival, args=arguments)
     process.start()

@@ -6,6 +6,7 @@ python -m tests.benchmarks.service_soak [--minutes 150]      # writes 31 MB a mi
 import argparse
 import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -27,7 +28,8 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, default=40, help="of each latency measurement")
     options = parser.parse_args()
     headset, first = Headset(), None
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
         add_simulated_source(folder, "S01", "biosemi", 200, interval=INTERVAL)
         with Server(folder) as server:
             remote = server.calibrate(headset.eeg, headset.markers)

@@ -90,7 +90,9 @@ def dropped_notice(dropped: dict[str, int], n_epochs: int) -> list[Notice]:
     lost = {reason: count for reason, count in dropped.items() if reason != "ignored"}
     total = sum(lost.values())
     if total > max(10, 0.05 * n_epochs):
-        reasons = ", ".join(f"{count} {reason}" for reason, count in sorted(lost.items()))
+        reasons = ", ".join(
+            f"{count} {reason.replace('_', ' ')}" for reason, count in sorted(lost.items())
+        )
         message = f"{total} markers gave no epoch ({reasons}). Check the headset's connection."
         return [Notice("markers_dropped", message)]
     if not n_epochs and dropped.get("ignored", 0) > 10:

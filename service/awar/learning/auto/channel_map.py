@@ -11,15 +11,17 @@ from awar.signal.epochs import Array
 
 REACH = 0.1  # metres over which the scalp's potential stays alike
 RECOLOUR_RIDGE = 0.2
+# Where the new headset may be referenced, if not like the old one. This can invert a response.
+REFERENCES = (("Pz",), ("Fpz",), ("TP9", "TP10"))
 
 
-def channel_map(
+def channel_maps(
     old_names: Sequence[str], old: Background, new_names: Sequence[str], new: Background
 ) -> Array:
-    """(n_new, n_old), for scaled signals.
+    """(n_maps, n_new, n_old) for scaled signals: with the old reference, then with others.
 
-    Interpolates over the scalp, then matches the new headset's covariance, which absorbs much of
-    another reference. A new channel of unknown place follows those that it correlates with.
+    Each interpolates over the scalp, then matches the new headset's covariance. A new channel of
+    unknown place follows those that it correlates with.
     """
     alive = old.scaler.gains > 0
     among = _likeness(old_names, old_names) * np.outer(alive, alive) + 1e-3 * np.eye(len(alive))
@@ -28,14 +30,20 @@ def channel_map(
         between = np.outer(new.scaler.gains > 0, alive).astype(float)
     placed = between.any(axis=1)
     if not placed.any():
-        return between
-    interpolation = np.linalg.solve(among, between[placed].T).T
+        return between[None]
     seen = new.covariance[np.ix_(placed, placed)]
-    expected = interpolation @ old.covariance @ interpolation.T
-    mapping = _power(seen, 0.5, RECOLOUR_RIDGE) @ _power(expected, -0.5, RECOLOUR_RIDGE)
     spread = new.covariance[:, placed] @ _power(seen, -1, 0.01)
     spread[placed] = np.eye(len(seen))
-    return spread @ mapping @ interpolation
+    colour = spread @ _power(seen, 0.5, RECOLOUR_RIDGE)
+
+    near = np.array([_likeness(sites, old_names).mean(axis=0) * alive for sites in REFERENCES])
+    plain = np.linalg.solve(among, between[placed].T).T
+    maps = []
+    for reference in [np.zeros(len(alive)), *np.linalg.solve(among, near[near.any(axis=1)].T).T]:
+        interpolation = plain - reference
+        expected = interpolation @ old.covariance @ interpolation.T
+        maps.append(colour @ _power(expected, -0.5, RECOLOUR_RIDGE) @ interpolation)
+    return np.array(maps)
 
 
 def _likeness(first: Sequence[str], second: Sequence[str]) -> Array:

@@ -7,7 +7,7 @@ from awar.learning.auto import mixture
 from awar.learning.auto.space import SPEC, Space
 from awar.signal.epochs import Array
 
-START_TIMES, START_WIDTH = np.arange(0.15, 0.6, 0.03), 0.05
+START_TIMES, START_WIDTH = np.arange(0.09, 0.66, 0.03), 0.05
 N_STEPS, STEP_RIDGE = 10, 6.0
 # What a log prior gains by the scores' tail, by their variance, and loses by an unlikely filter.
 TAIL_WEIGHT, VARIANCE_WEIGHT, ROUGHNESS_WEIGHT = 0.7, 14.0, 3.0

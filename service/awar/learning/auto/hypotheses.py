@@ -17,8 +17,10 @@ SOURCE_WEIGHTS, DISCOVERY_WEIGHT = (30, 200), 30
 SMALLEST_POOL_TO_SEARCH = 50
 SEPARATION = 1.4
 LATENCY_SPREAD = 0.1  # seconds
-# What a latency's log prior gains by matching mean responses, and by the scores' tail.
+# What a source's log prior gains by matching mean responses, and by the scores' tail.
 MATCH_WEIGHT, TAIL_WEIGHT = 14.0, 0.4
+OTHER_REFERENCE = 1.5  # what it loses if the reference must have moved
+DOUBT = 0.2  # spread evenly, so that labels can overturn those clues
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Hypotheses:
 
 
 def gather(sources: Sequence[MappedSource], space: Space, features: Array) -> Hypotheses:
-    """No source at all, responses that the pool suggests, and each source at each latency."""
+    """No source at all, responses that the pool suggests, and each source at each shift."""
     groups = [_group(np.zeros((1, features.shape[1])), 0, np.zeros(1))]
     if len(features) >= SMALLEST_POOL_TO_SEARCH:
         differences, log_priors = discover(space, features)
@@ -41,11 +43,15 @@ def gather(sources: Sequence[MappedSource], space: Space, features: Array) -> Hy
         groups.append(_group(_standardised(differences, space), DISCOVERY_WEIGHT, log_priors))
     for index, source in enumerate(sources):
         differences = _standardised(space.project(source.differences), space)
-        log_priors = _latency_prior(source, differences, space, features)
+        log_priors = _shift_prior(source, differences, space, features)
         log_priors += _log_credibility(space.project(source.targets)) - np.log(len(sources))
         for weight in SOURCE_WEIGHTS:
             limited = 1 / (1 / weight + 1 / source.worth)
-            groups.append(_group(differences, limited, log_priors, index, LATENCIES))
+            groups.append(
+                _group(
+                    differences, limited, log_priors, index, np.tile(LATENCIES, len(source.means))
+                )
+            )
     return Hypotheses(*(np.concatenate(column) for column in zip(*groups, strict=True)))
 
 
@@ -71,10 +77,11 @@ def _log_credibility(targets: Array) -> float:
     return float(special.log_expit(1.5 * (z_score - 2.5)))
 
 
-def _latency_prior(
-    source: MappedSource, differences: Array, space: Space, features: Array
-) -> Array:
-    """The mean responses should match. They repeat when stimuli come fast; labels settle that."""
+def _shift_prior(source: MappedSource, differences: Array, space: Space, features: Array) -> Array:
+    """Over references and latencies: the mean responses should match.
+
+    They repeat when stimuli come fast, and only labels can settle that.
+    """
     emphasis = space.variances**-0.25
     old = space.project(source.means) * emphasis
     new = space.project(space.background.mean[None])[0] * emphasis
@@ -82,4 +89,6 @@ def _latency_prior(
     filters = differences / (space.variances + 1 / 400)
     clues = MATCH_WEIGHT * cosines + support(filters, space, features, TAIL_WEIGHT)
     trust = len(features) / (len(features) + 30)
-    return special.log_softmax(trust * clues - 0.5 * (LATENCIES / LATENCY_SPREAD) ** 2)
+    log_priors = trust * clues.reshape(-1, len(LATENCIES)) - 0.5 * (LATENCIES / LATENCY_SPREAD) ** 2
+    log_priors[1:] -= OTHER_REFERENCE
+    return np.log(special.softmax(log_priors.ravel()) + DOUBT / log_priors.size)

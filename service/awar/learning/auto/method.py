@@ -30,7 +30,7 @@ class AutoMethod:
         background = Background.learn(pool.data)
         mapped = [MappedSource.of(source, pool.channels, background) for source in sources]
         mapped = [source for source in mapped if source.differences.any()]
-        space = Space.learn(pool.data, background, [s.differences[UNSHIFTED] for s in mapped])
+        space = Space.learn(pool.data, background, [s.differences[0, UNSHIFTED] for s in mapped])
         guesses = hypotheses.gather(mapped, space, space.tamed(space.features(thinned(pool.data))))
         return AutoAlignment(space, guesses, tuple(source.name for source in mapped), self._rule)
 

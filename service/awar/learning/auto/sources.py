@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from awar.learning.auto.background import Background, thinned, weighted_sum
-from awar.learning.auto.channel_map import channel_map
+from awar.learning.auto.channel_map import channel_maps
 from awar.learning.auto.space import SPEC
 from awar.learning.method import TARGET, Source
 from awar.signal.epochs import Array
@@ -24,7 +24,7 @@ _WINDOWS = 2 * np.arange(len(SPEC.times)) + np.arange(2 * _STEPS, -1, -1)[:, Non
 @dataclass(frozen=True)
 class MappedSource:
     name: str
-    means: Array  # (n_latencies, n_channels, n_times): the response to all stimuli alike
+    means: Array  # (n_maps, n_latencies, n_channels, n_times): the response to all stimuli alike
     differences: Array  # the same shape: target minus non-target
     targets: Array  # some of its target epochs, less the mean, unshifted
     worth: float  # the number of balanced labels that would give as exact a difference
@@ -38,11 +38,11 @@ class MappedSource:
             old = Background.learn(data)
         # Queried non-targets are those that looked like targets, so the mean of all stands in.
         difference = weighted_sum(data, old.scaler, is_target / is_target.sum()) - old.mean
-        mapping = channel_map(source.epochs.channels, old, channels, new)
+        maps = channel_maps(source.epochs.channels, old, channels, new)
         means, differences = (
-            (mapping @ wave)[:, _WINDOWS].transpose(1, 0, 2) for wave in (old.mean, difference)
+            (maps @ wave)[:, :, _WINDOWS].transpose(0, 2, 1, 3) for wave in (old.mean, difference)
         )
         targets = (
-            mapping @ old.centred(data[np.flatnonzero(is_target)[:200]])[:, :, _WINDOWS[UNSHIFTED]]
+            maps[0] @ old.centred(data[np.flatnonzero(is_target)[:200]])[:, :, _WINDOWS[UNSHIFTED]]
         )
         return cls(source.name, means, differences, targets, 4.0 * is_target.sum())

@@ -15,7 +15,7 @@ N_COMPONENTS, N_FEATURES = 20, 120
 SHRINKAGE = 0.007
 PATTERN_WEIGHT = 0.7  # of a response's scalp pattern, against the background's
 TAMED_SIZE = 0.7
-ERP_PEAK, ERP_WIDTH, ERP_FLOOR = 0.36, 0.16, 0.08
+ERP_PEAK, ERP_WIDTH, ERP_FLOOR = 0.36, 0.16, 0.12
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ class Space:
         return features * (TAMED_SIZE / np.maximum(size, 0.3))[:, None]
 
     def project(self, waves: Array) -> Array:
-        """The features of scaled responses, (n, n_channels, n_times)."""
-        return (self.components.T @ waves).reshape(len(waves), -1) @ self.projection
+        """The features of scaled responses, (..., n_channels, n_times), as rows."""
+        return (self.components.T @ waves).reshape(-1, len(self.projection)) @ self.projection
 
     def filter_of(self, weights: Array) -> Array:
         """Feature weights as weights on a scaled epoch."""

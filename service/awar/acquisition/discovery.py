@@ -67,7 +67,8 @@ def empty_hint() -> str:
     config = config_in_force()
     start = "Switch on LSL in the headset's own program, or try `awar simulate`."
     if config.path:
-        return f"No LSL stream was found. {start} To widen the search, edit {config.path}."
+        widen = f"To widen the search, edit {config.path}, which overrules --lsl-network."
+        return f"No LSL stream was found. {start} {widen}"
     if config.network:
         return f"No LSL stream was found on the network. {start} A firewall may be in the way."
     return (

@@ -10,6 +10,7 @@ from awar.calibration.settings import Settings, checked_name
 from awar.calibration.worker import Worker, WorkerError
 from awar.errors import InputError
 from awar.storage.store import Store
+from tests.server import add_simulated_source
 
 
 def test_the_pool_keeps_labelled_epochs_and_lets_old_ones_go(tmp_path, monkeypatch):
@@ -43,3 +44,13 @@ def test_a_worker_returns_results_and_errors():
         worker(-1)
     with Worker(os._exit) as worker, pytest.raises(WorkerError, match="code 3"):
         worker(3)
+
+
+def test_a_source_that_a_method_cannot_use_is_named(tmp_path):
+    add_simulated_source(tmp_path, "S01", "b-alert", 20)
+    with Store(tmp_path) as store:
+        request = ImportRequest("S01", "muse", Settings(method="awar-rls"), "offline")
+        imported = add_recording(store, "simulated", simulate_recording("muse", 20), request)
+    result = training.Training(tmp_path, imported.id)(5)
+    assert (result.model, len(result.queries)) == (None, 5)
+    assert [notice.code for notice in result.notices] == ["source_unused"]

@@ -195,6 +195,7 @@ class Calibration:
         notices = [
             *(listener.notices() if listener else ()),
             *([failure] if trainer and (failure := trainer.failure) else ()),
+            *(trainer.notices if trainer else ()),
             *dropped_notice(dropped, n_epochs),
             *(info.layout.notices if info else ()),
         ]

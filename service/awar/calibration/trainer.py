@@ -36,6 +36,7 @@ class Trainer:
     ) -> None:
         self.k = k
         self.failure: Notice | None = None
+        self.notices: tuple[Notice, ...] = ()
         self.has_tried = threading.Event()
         self._job, self._log, self._on_round = Training(folder, calibration_id), log, on_round
         self._worker: Worker[[int], Round] | None = None
@@ -111,7 +112,7 @@ class Trainer:
         with metrics.TRAINING_SECONDS.time():
             result = self._worker(n_queries)
         self._on_round(result)
-        self._realign_at = result.realign_at
+        self._realign_at, self.notices = result.realign_at, result.notices
         self._n_labels, self._last_round_at = result.n_labels, time.monotonic()
         self.failure, self._n_failures = None, 0
         self.has_tried.set()

@@ -1,5 +1,6 @@
 """One round of training, from the store alone. It runs in a worker process."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,9 +8,10 @@ import numpy as np
 
 from awar.calibration.settings import Settings
 from awar.calibration.sources import labelled_epochs, load_epochs, load_source
+from awar.errors import Notice
 from awar.learning.catalogue import make_method
 from awar.learning.engine import Engine
-from awar.learning.method import NONTARGET, TARGET, UNLABELLED, Model
+from awar.learning.method import NONTARGET, TARGET, UNLABELLED, Model, SourceWarning
 from awar.signal.epochs import Array
 from awar.storage.epochs import ALL
 from awar.storage.records import CalibrationRecord, Epoch
@@ -28,6 +30,7 @@ class Round:
     realign_at: int  # the number of epochs at which the alignment is out of date
     queries: dict[int, float | None]  # epoch id -> probability of a target
     scores: Array | None  # (n_epochs, 3) from `score_table`, for a finished offline calibration
+    notices: tuple[Notice, ...]
 
 
 def score_table(model: Model, data: Array) -> Array:
@@ -43,6 +46,7 @@ class Training:
         self._folder, self._id = folder, calibration_id
         self._engine: Engine | None = None
         self._labels: dict[int, int] = {}
+        self._notices: tuple[Notice, ...] = ()
 
     def __call__(self, n_queries: int) -> Round:
         with Store(self._folder) as store:
@@ -59,7 +63,12 @@ class Training:
         engine.teach(list(pool), [labels.get(id_, UNLABELLED) for id_ in pool])
 
         realigned = bool(pool) and engine.needs_alignment
-        model = engine.model()
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", SourceWarning)
+            model = engine.model()
+        if realigned:
+            texts = (str(each.message) for each in caught if each.category is SourceWarning)
+            self._notices = tuple(Notice("source_unused", text) for text in texts)
         is_new, self._labels = realigned or labels != self._labels, labels
         skipped = [id_ for id_, row in pool.items() if row.label == "skip"]
         queries = _with_guesses(engine, engine.query(n_queries, exclude=skipped))
@@ -68,7 +77,7 @@ class Training:
         counts = log.label_counts()
         n_labels = counts["target"] + counts["nontarget"]
         realign_at = max(pool, default=0) + engine.epochs_until_alignment
-        return Round(model, is_new, n_labels, realign_at, queries, scores)
+        return Round(model, is_new, n_labels, realign_at, queries, scores, self._notices)
 
 
 def _new_engine(store: Store, settings: Settings) -> Engine:

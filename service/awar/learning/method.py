@@ -15,6 +15,10 @@ from awar.signal.epochs import Array, Epochs, EpochSpec
 TARGET, NONTARGET, UNLABELLED = 1, 0, -1
 
 
+class SourceWarning(UserWarning):
+    """A method cannot use the sources that it was given, and goes on without them."""
+
+
 @dataclass(frozen=True)
 class Source:
     """Labelled epochs from an earlier headset, cut by the method's `source_spec`."""

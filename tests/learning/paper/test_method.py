@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from sklearn.metrics import balanced_accuracy_score
 
-from awar.errors import InputError
 from awar.learning.catalogue import METHODS
 from awar.learning.paper.features import FEATURES, fit_encoder
 from awar.learning.paper.recipes import RECIPES, Settings
@@ -173,7 +172,7 @@ def test_several_sources_are_pooled_and_one_with_too_few_shared_channels_is_name
 
 def test_too_few_shared_channels_point_to_auto():
     engine = engine_for("awar-rls", simulate(10, CHANNELS[2:])[0], [source()])
-    with pytest.raises(InputError, match=r"shares Pz, Oz\..*'auto'"):
+    with pytest.warns(UserWarning, match=r"shares Pz, Oz\..*'auto'"):
         engine.model()
 
 

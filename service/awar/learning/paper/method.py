@@ -1,12 +1,13 @@
 """The paper's methods, as the engine runs them."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from awar.errors import InputError
-from awar.learning.method import NONTARGET, TARGET, UNLABELLED, Fit, Insight, Source
+from awar.learning.method import NONTARGET, TARGET, UNLABELLED, Fit, Insight, Source, SourceWarning
 from awar.learning.paper.features import SPEC, Encoder, fit_encoder
 from awar.learning.paper.model import Cloud, Link, PaperModel
 from awar.learning.paper.recipes import RECIPES, Recipe, Settings
@@ -47,7 +48,11 @@ class PaperMethod:
         recipe = self._recipe
         if recipe.extra_channels == "classifier":
             sources = []
-        used, shared = usable_sources(sources, pool.channels)
+        try:
+            used, shared = usable_sources(sources, pool.channels)
+        except InputError as error:
+            warnings.warn(f"Calibrating with no source. {error}", SourceWarning, stacklevel=2)
+            used, shared = [], pool.channels
         encoder = self._encoder(used, pool, shared)
         teachers = used if recipe.transfers else []
         return PaperAlignment(

@@ -13,7 +13,7 @@ from unittest.mock import patch
 import numpy as np
 
 from awar.acquisition.simulation import is_target, simulate_recording
-from awar.learning.auto import averaging, hypotheses, solver, space
+from awar.learning.auto import hypotheses, solver, space
 from awar.learning.auto.method import AutoMethod
 from awar.learning.method import Source
 from awar.signal.epoching import cut_epochs
@@ -75,7 +75,6 @@ def ablation(bench):
         ("no discovery", hypotheses, "SMALLEST_POOL_TO_SEARCH", np.inf),
         ("no epochs of one size", space.Space, "tamed", lambda _, x: space.TAMED_SIZE * x),
         ("no scalp patterns in the prior", space, "PATTERN_WEIGHT", 0),
-        ("no pseudo labels in the loss", averaging, "POOL_WEIGHT", 0),
         ("no MMD terms", solver, "LAMBDA", 0),
     ):
         with patch.object(owner, attribute, value):

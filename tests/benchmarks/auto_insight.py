@@ -21,7 +21,7 @@ def calibration_error(step):
     return np.abs(np.bincount(bins, probabilities - step.truth)).sum() / len(bins)
 
 
-def estimates(runs, counts=CHECKPOINTS):
+def estimates(runs, counts):
     row("labels", "ECE", "interval holds", "width", "bias", "mean error", "error of the share")
     for count in counts:
         steps = [run[count] for run in runs if run[count].model]
@@ -98,7 +98,7 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     listed = Bench(arguments.bench, arguments.seeds).cases()
     for title, chosen, counts in (
-        ("with a source", listed, CHECKPOINTS),
+        ("with a source", listed, CHECKPOINTS[1:]),
         ("no source", without_sources(listed), (40,)),
         ("labels unrelated to the signal", without_a_response(listed), (40, 100)),
     ):

@@ -45,7 +45,9 @@ def model():
 
 @pytest.mark.parametrize("size", [1, 5, 300])
 def test_a_source_predicts_from_the_first_epochs_with_no_label(size):
-    assert auc(calibrated([source()], *planted(SPEC, size))) > 0.75
+    engine = calibrated([source()], *planted(SPEC, size))
+    assert auc(engine) > 0.75
+    assert engine.model().insight.accuracy is None
 
 
 def test_with_no_source_there_is_no_model_until_both_classes_are_labelled():
@@ -178,6 +180,7 @@ def test_drift_is_seen_when_a_channel_changes_and_not_before(model):
 @pytest.mark.parametrize(
     ("value", "n_targets", "n_labels", "stop", "words"),
     [
+        (0.9, 0, 0, False, "Start"),
         (0.9, 10, 10, False, "Keep"),
         (0.9, 12, 25, True, "stop"),
         (0.75, 12, 25, False, "Keep"),

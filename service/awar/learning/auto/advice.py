@@ -10,6 +10,8 @@ POOR = 0.62
 
 def advise(accuracy: Accuracy, n_targets: int, n_labels: int) -> tuple[bool, str]:
     """Whether to stop, and what to tell the operator."""
+    if not n_labels:
+        return False, "Start labelling: until then, nothing shows how good the predictions are."
     if accuracy.value < POOR and n_labels >= MOST_LABELS:
         return False, (
             "The responses to targets hardly differ from the others. Check the electrodes, "

@@ -1,24 +1,22 @@
-"""The two passes of a fit: labels weigh the hypotheses, then the whole pool refines them."""
+"""The two passes of a fit: labels weigh the hypotheses, then pseudo labels add the MMD terms."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from awar.learning.auto import mixture
 from awar.learning.auto.hypotheses import Hypotheses
 from awar.learning.auto.solver import NOISE, Loss, solve
 from awar.signal.epochs import Array
 
 NONTARGET_WEIGHT = 0.45
-POOL_WEIGHT = 0.25  # of a pseudo label, against a target's true label
 OFFSET = 0.5  # the constant feature of the new headset's epochs
 MOST_HYPOTHESES = 64  # the others weigh next to nothing
 
 
 @dataclass(frozen=True)
 class Average:
-    """wAR on the labelled epochs, averaged over the hypotheses."""
+    """wAR without its MMD terms, averaged over the hypotheses."""
 
     posterior: Array
     coefficients: Array  # the last is that of OFFSET
@@ -52,23 +50,17 @@ def weigh(hypotheses: Hypotheses, variances: Array, features: Array, is_target: 
 
 
 def refine(
-    hypotheses: Hypotheses, variances: Array, first: Average, features: Array, soft_labels: Array
+    hypotheses: Hypotheses, variances: Array, first: Average, features: Array, is_target: Array
 ) -> Array:
-    """Feature weights of wAR with the pool's pseudo labels, in its MMD terms and in its loss."""
+    """Feature weights of the full wAR, given a label or a pseudo label for the whole pool."""
     rows = _extended(features, OFFSET)
-    scores = rows @ first.coefficients
-    centred = scores - scores.mean()
-    spread = centred.std()
-    targets = scores.mean() + spread * mixture.rescaled(soft_labels, centred / (spread + 1e-12))
-    loss = first.loss + Loss.of(rows, targets, np.full(len(rows), POOL_WEIGHT))
-
     best = _likeliest(first.posterior)
     total = np.zeros(rows.shape[1])
     for weight in np.unique(hypotheses.weights[best]):
         group = best[hypotheses.weights[best] == weight]
         differences = _extended(hypotheses.differences[group], 0)
-        gaps = mmd_gaps(differences, rows, soft_labels > 0.5) if weight else None
-        solved = solve(differences, weight, np.r_[variances, 0], loss, gaps)
+        gaps = mmd_gaps(differences, rows, is_target) if weight else None
+        solved = solve(differences, weight, np.r_[variances, 0], first.loss, gaps)
         total += first.posterior[group] @ solved.coefficients
     return total[:-1]
 

@@ -70,9 +70,9 @@ class AutoAlignment:
         scores = tamed @ first.coefficients[:-1]
         spread = self.space.spread(first.coefficients[:-1], scores)
         assessment = assess(scores / spread, first.left_out / spread, is_target)
-        soft_labels = mixture.soft_labels(scores / spread, assessment.share)
-        soft_labels[known] = is_target
-        weights = averaging.refine(self.hypotheses, variances, first, tamed, soft_labels)
+        pseudo_labels = mixture.soft_labels(scores / spread, assessment.share) > 0.5
+        pseudo_labels[known] = is_target
+        weights = averaging.refine(self.hypotheses, variances, first, tamed, pseudo_labels)
         return weights, first.posterior, assessment
 
     def _model(self, weights: Array, assessment: Assessment, insight: Insight) -> AutoModel:
@@ -95,4 +95,6 @@ class AutoAlignment:
             weights[name] = float(posterior[own].sum())
             latencies[name] = float(candidates[np.bincount(group, posterior[own]).argmax()])
         advice = advise(assessment.accuracy, int(is_target.sum()), len(is_target))
-        return Insight(assessment.accuracy, assessment.share, weights, latencies, *advice)
+        # Before the first label, the estimate would only repeat its prior.
+        accuracy = assessment.accuracy if len(is_target) else None
+        return Insight(accuracy, assessment.share, weights, latencies, *advice)

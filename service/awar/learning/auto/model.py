@@ -25,7 +25,8 @@ class AutoModel:
     insight: Insight
 
     def decision_function(self, data: Array) -> Array:
-        return np.vecdot(np.vecdot(data, self.weights), self.scaler.factors(data)) + self.bias
+        by_channel = np.einsum("nct,ct->nc", data, self.weights)
+        return np.vecdot(by_channel, self.scaler.factors(data)) + self.bias
 
     def probability(self, scores: Array) -> Array:
         return special.expit(scores + special.logit(self.share))

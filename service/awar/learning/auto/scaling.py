@@ -37,4 +37,4 @@ class Scaler:
 
 def powers(data: Array) -> Array:
     """The mean square of each channel of each epoch."""
-    return np.vecdot(data, data).astype(float) / data.shape[2]
+    return np.einsum("nct,nct->nc", data, data).astype(float) / data.shape[2]

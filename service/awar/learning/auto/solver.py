@@ -30,9 +30,6 @@ class Loss:
         scaled = rows * np.sqrt(weights)[:, None]
         return cls(scaled.T @ scaled, (weights * targets) @ rows)
 
-    def __add__(self, other: "Loss") -> "Loss":
-        return Loss(self.gram + other.gram, self.moment + other.moment)
-
 
 @dataclass(frozen=True)
 class Solutions:

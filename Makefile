@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/awar demo $(ARGS)
 
 test: .venv/installed-test browser
-	$(BIN)/pytest --numprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 5 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .

@@ -21,6 +21,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The slow folders go first, so that parallel workers finish together."""
+    slow = ("faults", "console", "clients", "api", "tests")
+    rank = {folder: index for index, folder in enumerate(slow)}
+    items.sort(key=lambda item: rank.get(item.path.parent.name, len(slow)))
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real recordings, with erp/ and formats/ in it."""

@@ -219,9 +219,11 @@ class CountingSink(RecordingSink):
         self.n_samples += len(block.stamps)
 
 
-def test_200_reconnects_leave_no_thread_socket_or_object_behind(caplog):
+def test_200_reconnects_leave_no_thread_socket_or_object_behind(caplog, monkeypatch):
     """B23: 40 feeds follow an outlet through 5 restarts."""
     caplog.set_level("ERROR", "awar")  # pytest keeps every record, which would count as growth
+    # So would the runs that are kept for late markers, until that time is up.
+    monkeypatch.setattr("awar.signal.clock_timeline.MAX_MARKER_DELAY", 0.01)
     name, process = unique("restarting"), psutil.Process()
 
     def count():

@@ -52,6 +52,8 @@ class _Server(uvicorn.Server):
         self._app, self._on_ready = app, on_ready
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        import scipy.signal  # noqa: F401 - now, rather than in a reader thread
+
         await super().startup(sockets)
         # A full collection over the imported libraries would pause predictions for 50 ms or more.
         gc.freeze()

@@ -3,13 +3,14 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
 
 from awar.signal.epochs import LARGEST_VALUE, Array, EpochSpec
 
 
 @lru_cache(maxsize=64)
 def _design(band: tuple[float, float], orders: tuple[int, int], sfreq: float) -> Array:
+    from scipy import signal  # slow to load, and most commands never filter
+
     high_pass = signal.butter(orders[0], band[0], "high", fs=sfreq, output="sos")
     low_pass = signal.butter(orders[1], min(band[1], 0.45 * sfreq), fs=sfreq, output="sos")
     return np.vstack([high_pass, low_pass])
@@ -19,6 +20,9 @@ class CausalFilter:
     """Filters one unbroken run of signal. The result does not depend on how it is chunked."""
 
     def __init__(self, spec: EpochSpec, sfreq: float, n_channels: int) -> None:
+        from scipy.signal import sosfilt
+
+        self._apply = sosfilt
         self._sections = _design(spec.band, spec.orders, sfreq)
         self._state = np.zeros((len(self._sections), 2, n_channels))
         # Each channel's first value is subtracted, so that a DC offset makes no transient.
@@ -36,7 +40,7 @@ class CausalFilter:
         if missing.any():
             centred = self._hold_last_valid(centred, valid)
         self._last = centred[-1]
-        filtered, self._state = signal.sosfilt(self._sections, centred, axis=0, zi=self._state)
+        filtered, self._state = self._apply(self._sections, centred, axis=0, zi=self._state)
         return filtered, missing
 
     def _take_offsets(self, samples: Array, valid: Array) -> None:

@@ -6,8 +6,9 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -25,6 +26,25 @@ AWAR = (sys.executable, "-m", "awar")
 def poll(condition, seconds=60):
     """Like `outlets.wait_until`, but gently enough for a condition that asks a server."""
     return wait_until(lambda: condition() or time.sleep(0.05), seconds)
+
+
+@contextmanager
+def repeating(action):
+    """Runs in a thread until the block ends or the service dies."""
+    stop = threading.Event()
+
+    def run():
+        with suppress(httpx.TransportError):
+            while not stop.is_set():
+                action()
+
+    thread = threading.Thread(target=run)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
 
 
 def run_awar(*arguments, **options):

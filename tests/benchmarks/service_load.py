@@ -4,9 +4,7 @@ import asyncio
 import json
 import math
 import multiprocessing
-import threading
 import time
-from contextlib import contextmanager
 
 import numpy as np
 import psutil
@@ -16,6 +14,7 @@ import tests.conftest  # noqa: F401 - confines LSL to loopback
 from awar.acquisition.simulation import is_target, simulate_recording
 from awar.learning.catalogue import make_method
 from tests.outlets import EegOutlet, MarkerOutlet
+from tests.server import repeating
 
 SFREQ, CHUNK, INTERVAL, N_CLIENTS = 2048, 32, 0.1, 20
 EPOCH_SECONDS = float(make_method("auto").spec.times[-1])
@@ -98,25 +97,17 @@ def _listen(url, pipe):
     pipe.send([(int(e["marker"].split(":")[0]), at) for at, e in events if "seq" in e])
 
 
-@contextmanager
 def operator(remote):
     """Answers one query a second, having fetched its waveform as the console does."""
-    stop = threading.Event()
 
-    def run():
-        while not stop.wait(1):
-            for query in remote.items("/queries")[:1]:
-                remote.get(f"/epochs/{query['epoch_id']}/waveform")
-                is_star = is_target(query["marker"].split(":")[1])
-                remote.label(query["epoch_id"], "target" if is_star else "nontarget")
+    def answer():
+        time.sleep(1)
+        for query in remote.items("/queries")[:1]:
+            remote.get(f"/epochs/{query['epoch_id']}/waveform")
+            is_star = is_target(query["marker"].split(":")[1])
+            remote.label(query["epoch_id"], "target" if is_star else "nontarget")
 
-    thread = threading.Thread(target=run)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+    return repeating(answer)
 
 
 def usage(server):

@@ -2,11 +2,8 @@
 
 import random
 import subprocess
-import threading
 import time
-from contextlib import contextmanager, suppress
 
-import httpx
 import psutil
 import pytest
 
@@ -15,26 +12,7 @@ from awar.acquisition.simulation import simulate_recording
 from awar.storage.store import Store
 from tests.oddball import Oddball, is_rare
 from tests.outlets import wait_until
-from tests.server import AWAR, Server, add_simulated_source, poll, run_awar
-
-
-@contextmanager
-def repeating(action):
-    """Runs in a thread until the block ends or the service dies."""
-    stop = threading.Event()
-
-    def run():
-        with suppress(httpx.TransportError):
-            while not stop.is_set():
-                action()
-
-    thread = threading.Thread(target=run)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+from tests.server import AWAR, Server, add_simulated_source, poll, repeating, run_awar
 
 
 def has_ended(process):

@@ -103,6 +103,7 @@ class _Scanner:
         self.latest: list[Found] = []
         self.seen: dict[str, tuple[float, StreamSummary]] = {}
         self.users = 0
+        self.has_searched = threading.Event()
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name="lsl-discovery", daemon=True)
         self._thread.start()
@@ -121,6 +122,7 @@ class _Scanner:
             now = time.monotonic()
             kept = {uid: seen for uid, seen in self.seen.items() if now - seen[0] < FORGET_SECONDS}
             self.seen = kept | {found.summary.uid: (now, found.summary) for found in self.latest}
+            self.has_searched.set()
             self._stop.wait(REST_SECONDS)
 
 
@@ -141,6 +143,9 @@ class Discovery:
         """Likeliest first. Never blocks, so the list is empty for the first second."""
         now, seen = time.monotonic(), self._scanner.seen.values()
         return sorted((stream for at, stream in seen if now - at < FORGET_SECONDS), key=_rank)
+
+    def wait_for_first_search(self) -> None:
+        self._scanner.has_searched.wait(4 * SCAN_SECONDS)
 
     def latest(self) -> list[Found]:
         """Those that answered the last search."""

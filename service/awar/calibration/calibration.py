@@ -1,6 +1,5 @@
 """One calibration: joins its listener, its trainer and its rows in the store."""
 
-import contextlib
 import logging
 import threading
 from collections.abc import Callable, Mapping
@@ -12,12 +11,13 @@ from awar.calibration.listener import Listener
 from awar.calibration.monitor import Monitor, SignalView, signal_view
 from awar.calibration.settings import Settings
 from awar.calibration.status import (
+    NO_MODEL,
     LabelCounts,
     ModelSummary,
-    SourceWeight,
     State,
     Status,
     dropped_notice,
+    source_weights,
 )
 from awar.calibration.trainer import Trainer
 from awar.calibration.training import Round
@@ -196,6 +196,7 @@ class Calibration:
             *(listener.notices() if listener else ()),
             *([failure] if trainer and (failure := trainer.failure) else ()),
             *(trainer.notices if trainer else ()),
+            *([NO_MODEL] if state == "serving" and not model else ()),
             *dropped_notice(dropped, n_epochs),
             *(info.layout.notices if info else ()),
         ]
@@ -211,7 +212,7 @@ class Calibration:
             dropped_markers=dropped,
             model_version=model.version if model else 0,
             model=ModelSummary.of(model) if model else None,
-            sources=self._source_weights(model.insight if model else {}),
+            sources=source_weights(self._store, settings.sources, model),
             notices=list(dict.fromkeys(notices)),
             eeg=settings.eeg,
             markers=settings.markers,
@@ -231,16 +232,6 @@ class Calibration:
             return signal_view(listener.recorder.monitor, listener.feed.status())
         info = self.record.signal_info
         return signal_view(Monitor(info) if info else None, None)
-
-    def _source_weights(self, insight: dict[str, Any]) -> list[SourceWeight]:
-        found = []
-        for id_ in self.settings.sources:
-            with contextlib.suppress(NotFoundError):
-                source = self._store.calibration(id_)
-                weight = insight.get("source_weights", {}).get(id_)
-                latency = insight.get("latencies", {}).get(id_)
-                found.append(SourceWeight(id_, source.subject, source.headset, weight, latency))
-        return found
 
     def _finish_live(self, *, listening: bool) -> None:
         was_frozen = self.is_frozen

@@ -60,6 +60,9 @@ class Service:
                 if record.listening:
                     self.calibration(record.id).start()
                     logger.info("%s: resumed", record.id)
+                elif record.kind == "offline" and not self.store.predictions(record.id).count():
+                    # A crash while finishing leaves it frozen, with no label for the other epochs.
+                    self.store.save(replace(record, frozen_at=None))
             ticker = threading.Thread(target=self._tick, name="ticker", daemon=True)
             ticker.start()
             stack.callback(ticker.join)

@@ -1,16 +1,21 @@
 """What a calibration says about itself."""
 
+import contextlib
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from awar.acquisition.sink import StreamChoice
 from awar.calibration.settings import ClassNames
-from awar.errors import Notice
+from awar.errors import NotFoundError, Notice
 from awar.learning.method import Accuracy
 from awar.signal.rules import MarkerRule
 from awar.storage.records import Kind, ModelRecord
+from awar.storage.store import Store
 
 State = Literal["waiting", "running", "lost", "mismatch", "serving", "finished"]
+NO_MODEL = Notice(
+    "no_model", "It was finished without a model, so nothing is predicted. Resume it, and label."
+)
 
 
 @dataclass(frozen=True)
@@ -83,6 +88,22 @@ class Status:
     k: int
     rules: tuple[MarkerRule, ...]
     class_names: ClassNames
+
+
+def source_weights(
+    store: Store, source_ids: tuple[str, ...], model: ModelRecord | None
+) -> list[SourceWeight]:
+    """Sources that have been deleted are left out."""
+    weights, latencies = (
+        model.insight[key] if model else {} for key in ("source_weights", "latencies")
+    )
+    found = []
+    for id_ in source_ids:
+        with contextlib.suppress(NotFoundError):
+            source = store.calibration(id_)
+            names = source.subject, source.headset
+            found.append(SourceWeight(id_, *names, weights.get(id_), latencies.get(id_)))
+    return found
 
 
 def dropped_notice(dropped: dict[str, int], n_epochs: int) -> list[Notice]:

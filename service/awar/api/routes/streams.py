@@ -34,6 +34,7 @@ async def health() -> Health:
 
 @router.get("/streams")
 def list_streams(context: Context) -> StreamList:
+    context.service.discovery.wait_for_first_search()
     streams = context.service.discovery.streams()
     return StreamList(streams, None if streams else empty_hint())
 

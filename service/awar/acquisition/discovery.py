@@ -151,9 +151,6 @@ class Discovery:
         """Those that answered the last search."""
         return self._scanner.latest
 
-    def empty_hint(self) -> str:
-        return empty_hint()
-
     def close(self) -> None:
         with Discovery._lock:
             if self._closed:

@@ -94,9 +94,8 @@ def source_weights(
     store: Store, source_ids: tuple[str, ...], model: ModelRecord | None
 ) -> list[SourceWeight]:
     """Sources that have been deleted are left out."""
-    weights, latencies = (
-        model.insight[key] if model else {} for key in ("source_weights", "latencies")
-    )
+    weights = model.insight["source_weights"] if model else {}
+    latencies = model.insight["latencies"] if model else {}
     found = []
     for id_ in source_ids:
         with contextlib.suppress(NotFoundError):

@@ -11,6 +11,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 from tests.benchmarks import service_rivals as rivals
 from tests.benchmarks.service_load import INTERVAL, Headset, operator, usage
@@ -32,9 +33,10 @@ def measure_service(seconds):
         add_simulated_source(folder, "S01", "biosemi", 200, interval=INTERVAL)
         with Server(folder) as server:
             remote = server.calibrate(headset.eeg, headset.markers)
-            headset.stream(15)
-            began, before, version = time.monotonic(), usage(server), remote.get()["model_version"]
             with operator(remote):
+                headset.stream(15)
+                began, before = time.monotonic(), usage(server)
+                version = remote.get()["model_version"]
                 delays = headset.measure(remote.socket_url, seconds)
             cores = (usage(server) - before)[0] / (time.monotonic() - began)
             status = remote.get()
@@ -68,6 +70,7 @@ if __name__ == "__main__":
     parser.add_argument("--without-mne-lsl", action="store_true")
     options = parser.parse_args()
     delays = defaultdict(list)
+    psutil.cpu_times_percent()
     for _ in range(options.rounds):
         delays["bare relay"] += measure_rival(rivals.relay, options.seconds)
         delays["awar"] += measure_service(options.seconds)
@@ -80,3 +83,5 @@ if __name__ == "__main__":
             f"{name:20} median {median:6.2f} ms ({median / floor[0]:5.1f} x)   "
             f"p99 {p99:6.2f} ms ({p99 / floor[1]:5.1f} x)   {len(values)} deliveries"
         )
+    stolen = getattr(psutil.cpu_times_percent(), "steal", 0)
+    print(f"A virtual machine's host took {stolen}% of the CPU time.")

@@ -5,7 +5,9 @@ import json
 import math
 import multiprocessing
 import time
+from contextlib import contextmanager
 
+import httpx
 import numpy as np
 import psutil
 from websockets.asyncio.client import connect
@@ -14,7 +16,6 @@ import tests.conftest  # noqa: F401 - confines LSL to loopback
 from awar.acquisition.simulation import is_target, simulate_recording
 from awar.learning.catalogue import make_method
 from tests.outlets import EegOutlet, MarkerOutlet
-from tests.server import repeating
 
 SFREQ, CHUNK, INTERVAL, N_CLIENTS = 2048, 32, 0.1, 20
 EPOCH_SECONDS = float(make_method("auto").spec.times[-1])
@@ -97,17 +98,30 @@ def _listen(url, pipe):
     pipe.send([(int(e["marker"].split(":")[0]), at) for at, e in events if "seq" in e])
 
 
+@contextmanager
 def operator(remote):
+    """In a process of its own, since a thread would delay the sender."""
+    address = f"{remote.server.url}/api/v1{remote.path}"
+    process = multiprocessing.get_context("spawn").Process(target=_answer, args=(address,))
+    process.start()
+    try:
+        yield
+        assert process.is_alive()
+    finally:
+        process.kill()
+        process.join()
+
+
+def _answer(address):
     """Answers one query a second, having fetched its waveform as the console does."""
-
-    def answer():
-        time.sleep(1)
-        for query in remote.items("/queries")[:1]:
-            remote.get(f"/epochs/{query['epoch_id']}/waveform")
-            is_star = is_target(query["marker"].split(":")[1])
-            remote.label(query["epoch_id"], "target" if is_star else "nontarget")
-
-    return repeating(answer)
+    with httpx.Client(base_url=address, trust_env=False, timeout=60) as api:
+        while True:
+            time.sleep(1)
+            for query in api.get("/queries").json()["items"][:1]:
+                epoch = f"/epochs/{query['epoch_id']}"
+                label = "target" if is_target(query["marker"].split(":")[1]) else "nontarget"
+                api.get(f"{epoch}/waveform").raise_for_status()
+                api.put(f"{epoch}/label", json={"label": label}).raise_for_status()
 
 
 def usage(server):

@@ -6,6 +6,7 @@ import gc
 import mimetypes
 import signal
 import socket
+import sys
 from collections.abc import Callable
 
 import uvicorn
@@ -57,6 +58,9 @@ class _Server(uvicorn.Server):
         await super().startup(sockets)
         # A full collection over the imported libraries would pause predictions for 50 ms or more.
         gc.freeze()
+        # A reader thread gives up the GIL a dozen times per epoch; by default, any other busy
+        # thread could then keep it for 5 ms.
+        sys.setswitchinterval(0.0002)
         self._on_ready()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:

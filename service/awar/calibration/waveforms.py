@@ -12,7 +12,8 @@ from awar.signal.epochs import Array, EpochSpec
 from awar.storage.records import Epoch
 from awar.storage.store import Store
 
-DISPLAY = EpochSpec(band=(1.0, 20.0), rate=64.0, start=-0.125, stop=0.75)
+# A short run-up is exact enough for the eye, and takes the GIL from the predictions for less long.
+DISPLAY = EpochSpec(band=(1.0, 20.0), rate=64.0, start=-0.125, stop=0.75, settling=1.5)
 MAX_AVERAGED = 200  # the latest of each class
 
 

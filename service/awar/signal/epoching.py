@@ -13,8 +13,6 @@ from awar.signal.epochs import Array, EpochSpec
 from awar.signal.filtering import CausalFilter
 
 STEP_SECONDS = 4.0
-# After this many periods of the high-pass edge, a filter has forgotten where it started.
-SETTLING_PERIODS = 5.0
 
 
 @dataclass(frozen=True)
@@ -154,7 +152,7 @@ def _stretches(
 ) -> list[tuple[int, int, list[int]]]:
     """The pieces of signal that must be filtered, each with the rows of its epochs."""
     run_starts, run_stops = signal.run_bounds(positions)
-    lead = (SETTLING_PERIODS / spec.band[0] - spec.start) * signal.sfreq
+    lead = (spec.settling / spec.band[0] - spec.start) * signal.sfreq
     starts = np.maximum(run_starts, np.floor(positions - lead)).astype(int).tolist()
     stops = np.minimum(run_stops, np.ceil(positions + spec.stop * signal.sfreq) + 1).astype(int)
     stretches: list[tuple[int, int, list[int]]] = []

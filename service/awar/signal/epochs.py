@@ -21,6 +21,8 @@ class EpochSpec:
     start: float
     stop: float
     orders: tuple[int, int] = (2, 4)  # of the high-pass and the low-pass
+    # After this many periods of the high-pass edge, the filter has forgotten where it started.
+    settling: float = 5.0
 
     @property
     def times(self) -> Array:

@@ -5,13 +5,15 @@ python -m tests.benchmarks.service_soak [--minutes 150]      # writes 31 MB a mi
 
 import argparse
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import psutil
 
+from tests.benchmarks.service_latency import measure_rival
 from tests.benchmarks.service_load import INTERVAL, SFREQ, Headset, operator, usage
+from tests.benchmarks.service_rivals import relay
 from tests.server import Server, add_simulated_source
 
 
@@ -22,33 +24,41 @@ def fast_forward(headset, remote, minutes):
         remote.wait_for(lambda status: status["n_epochs"] > 0.999 * headset.n_markers - 60)
 
 
+def measure(headset, server, remote, seconds):
+    """The service and a bare relay take turns, so that the machine's moods show in both."""
+    ours, bare = [], []
+    for _ in range(2):
+        bare += measure_rival(relay, seconds / 2)
+        headset.stream(3)
+        ours += headset.measure(remote.socket_url, seconds / 2)
+    service_mb, worker_mb = usage(server)[1]
+    return {
+        "epochs": remote.get()["n_epochs"],
+        "median ms": np.median(ours),
+        "relay's": np.median(bare),
+        "p99 ms": np.percentile(ours, 99),
+        "relay's p99": np.percentile(bare, 99),
+        "service MB": service_mb,
+        "worker MB": worker_mb,
+        "threads": psutil.Process(server.process.pid).num_threads(),
+    }
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--minutes", type=float, default=150)
     parser.add_argument("--seconds", type=float, default=40, help="of each latency measurement")
     options = parser.parse_args()
-    headset, first = Headset(), None
+    headset, rows = Headset(), {}
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        add_simulated_source(folder, "S01", "biosemi", 200, interval=INTERVAL)
-        with Server(folder) as server:
+        add_simulated_source(Path(name), "S01", "biosemi", 200, interval=INTERVAL)
+        with Server(Path(name)) as server:
             remote = server.calibrate(headset.eeg, headset.markers)
-            print("minute  epochs  median ms    p99 ms  service MB   worker MB  threads  cores")
-            for minute in options.minutes * np.array([0.1, 0.5, 1]):
-                with operator(remote):
+            with operator(remote):
+                for minute in options.minutes * np.array([0.1, 0.5, 1]):
                     fast_forward(headset, remote, minute)
-                    headset.stream(10)
-                    began, before = time.monotonic(), usage(server)
-                    delays = headset.measure(remote.socket_url, options.seconds)
-                after = usage(server)
-                cores = (after - before)[0] / (time.monotonic() - began)
-                row = np.r_[np.percentile(delays, [50, 99]), after[1]]
-                first = row if first is None else first
-                print(
-                    f"{minute:6.0f} {remote.get()['n_epochs']:7} "
-                    + "".join(f"{value:11.2f}" for value in row)
-                    + f"{psutil.Process(server.process.pid).num_threads():9}  {cores.round(3)}",
-                    flush=True,
-                )
-            print("last / first  " + "".join(f"{ratio:11.2f}" for ratio in row / first))
-            print(f"markers without an epoch: {remote.get()['dropped_markers']}")
+                    rows[f"minute {minute:g}"] = measure(headset, server, remote, options.seconds)
+            dropped = remote.get()["dropped_markers"]
+    table = pd.DataFrame(rows)
+    table["last / first"] = table.iloc[:, -1] / table.iloc[:, 0]
+    print(table.round(2), f"markers without an epoch: {dropped}", sep="\n")

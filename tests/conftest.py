@@ -1,12 +1,29 @@
 """Set-up shared by all tests. LSL is confined to loopback here, before anything loads pylsl."""
 
+import atexit
 import os
+import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-os.environ["LSLAPICFG"] = str(Path(__file__).with_name("lsl_api.cfg"))
+
+def lsl_config():
+    """Parallel workers get a block of ports each: searches alone would use up a shared one."""
+    config = Path(__file__).with_name("lsl_api.cfg")
+    if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+        first_port = 17600 + 128 * (1 + int(worker.removeprefix("gw")))
+        text = config.read_text().replace("17600", str(first_port))
+        folder = tempfile.mkdtemp(prefix="awar-lsl-")
+        atexit.register(shutil.rmtree, folder)
+        config = Path(folder, config.name)
+        config.write_text(text.replace("awar-tests", f"awar-tests-{worker}"))
+    return config
+
+
+os.environ["LSLAPICFG"] = str(lsl_config())
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -85,7 +85,7 @@ def test_a_labelled_file_becomes_a_source_and_an_unlabelled_one_is_calibrated(
         tab.follow("Predictions")
     assert len(download.value.path().read_text().splitlines()) == 1 + status["n_epochs"]
     tab.follow("Watch")
-    assert tab.number(".n-predictions") == status["n_epochs"]
+    poll(lambda: tab.number(".n-predictions") == status["n_epochs"])
     tab.check("watch-file")
 
     tab.follow("Afterwards")

@@ -58,7 +58,8 @@ class Training:
         log, up_to = store.epochs(self._id), ALL if record.frozen_at is None else record.frozen_at
         latest = log.latest(POOL_SIZES[record.kind], up_to)
         pool = {row.epoch_id: row for row in latest + labelled_epochs(log, up_to)}
-        _update_pool(engine, store, record, pool)
+        # Read again: the first signal, and its format, may have come only just now.
+        _update_pool(engine, store, store.calibration(self._id), pool)
         labels = {id_: _CLASSES[row.label] for id_, row in pool.items() if row.label in _CLASSES}
         engine.teach(list(pool), [labels.get(id_, UNLABELLED) for id_ in pool])
 

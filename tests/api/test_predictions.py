@@ -1,6 +1,7 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from websockets.sync.client import connect
 
@@ -69,3 +70,19 @@ def test_a_marker_that_a_rush_of_signal_outran_is_predicted_all_the_same(server,
         first["marker"],
         pytest.approx(first["score"], abs=1e-3),
     )
+
+
+def test_the_status_tells_accuracy_advice_and_drift(cued, oddball):
+    oddball.present(100)
+    model = cued.wait_for(lambda status: status["model"]["n_labels"] == 160)["model"]
+    assert model["accuracy"]["low"] < model["accuracy"]["value"] <= model["accuracy"]["high"]
+    assert model["target_share"] == pytest.approx(0.2, abs=0.07)
+    assert model["should_stop"] and model["advice"]
+    cued.post("/finish")
+    cued.wait_for(lambda status: status["model_version"] > model["model_version"])
+    assert "drift" not in cued.notice_codes()
+
+    noise = oddball.eeg.noise
+    oddball.eeg.noise = lambda count: noise(count) * np.float32([10, 1, 1, 1])
+    oddball.present(160)
+    poll(lambda: "drift" in cued.notice_codes())

@@ -33,7 +33,8 @@ def test_a_full_disk_is_named_and_outlived(running):
     process.rlimit(psutil.RLIMIT_FSIZE, (2048, unlimited))  # every write to the store fails
 
     task.present(10)
-    poll(lambda: "store_failed" in remote.notice_codes())
+    poll(lambda: '"store_failed"} 10.0' in server.api.get(f"{server.url}/metrics").text)
+    assert "store_failed" in remote.notice_codes()
     refused = server.api.put(f"{remote.path}/epochs/2/label", json={"label": "nontarget"})
     assert (refused.status_code, "is full" in refused.json()["cause"]) == (507, True)
     assert len(remote.predictions()) == 30
@@ -42,7 +43,7 @@ def test_a_full_disk_is_named_and_outlived(running):
     task.present(10)
     status = remote.wait_for(lambda s: s["n_epochs"] + sum(s["dropped_markers"].values()) == 50)
     assert "store_failed" not in remote.notice_codes()
-    assert set(status["dropped_markers"]) == {"store_failed"}
+    assert status["dropped_markers"] == {"store_failed": 10}
     assert remote.predictions()[-1]["marker"] == task.sent[-1][0]
     assert [epoch["label"] for epoch in remote.items("/epochs", limit=2)] == ["target", None]
     rare = remote.get(f"/epochs/{status['n_epochs'] - 4}/waveform")["microvolts"][1]

@@ -24,12 +24,10 @@ def headset(
     from awar.calibration.settings import checked_name
     from awar.errors import InputError
     from awar.signal.layout import Override
-    from awar.signal.units import parse_unit
+    from awar.signal.units import checked_unit
     from awar.storage.store import Store
 
-    if unit and not parse_unit(unit):
-        raise InputError(f"{unit!r} is not a unit of EEG.", "Use V, mV, uV or nV.")
-    given = options.read_options(names, keep, parse_unit(unit or "")).override
+    given = options.read_options(names, keep, checked_unit(unit)).override
     changes = {field: value for field, value in vars(given).items() if value is not None}
     with Store(data_dir) as store:
         if changes or forget:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from awar.cli import options
+from awar.cli.common import printable
 
 if TYPE_CHECKING:
     from awar.acquisition.files import Inspection
@@ -93,11 +94,11 @@ def _lines(file: Path, summary: dict[str, Any]) -> list[str]:
     rows += [("Problem", f"{one['cause']} {one['remedy']}") for one in summary["obstacles"]]
     return [
         textwrap.fill(
-            _printable(text), 100, initial_indent=title.ljust(10), subsequent_indent=" " * 10
+            _one_line(text), 100, initial_indent=title.ljust(10), subsequent_indent=" " * 10
         )
         for title, text in rows
     ]
 
 
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+def _one_line(text: str) -> str:
+    return printable(text).replace("\n", r"\n")

@@ -33,6 +33,14 @@ def parse_unit(text: str) -> str | None:
     return _PREFIXES.get(match[1]) if match else _EXPONENTS.get(spelling)
 
 
+def checked_unit(given: str | None) -> str | None:
+    """The unit that the user gave, if any."""
+    unit = parse_unit(given) if given else None
+    if given and not unit:
+        raise InputError(f"{given!r} is not a unit of EEG.", "Use V, mV, uV or nV.")
+    return unit
+
+
 def step_sizes(samples: Array, sfreq: float, seconds: float = STEP_SECONDS) -> Array:
     """Per channel, the typical change over `seconds`, whatever its offset, drift and spikes.
 
@@ -53,9 +61,7 @@ def infer_unit(
     declared: Sequence[str], samples: Array, sfreq: float, override: str | None = None
 ) -> tuple[str, list[Notice]]:
     """The unit of (n_samples, n_channels) of EEG, and what the user should know about it."""
-    chosen = parse_unit(override) if override else None
-    if override and not chosen:
-        raise InputError(f"{override!r} is not a unit of EEG.", "Use V, mV, uV or nV.")
+    chosen = checked_unit(override)
     votes = Counter(filter(None, map(parse_unit, declared)))
     claimed = votes.most_common(1)[0][0] if votes else None
     expected = chosen or claimed or "uV"

@@ -86,19 +86,20 @@ def labelled_epochs(log: EpochLog, up_to: int = ALL) -> list[Epoch]:
 
 
 def load_epochs(
-    store: Store, record: CalibrationRecord, rows: Sequence[Epoch], spec: EpochSpec
+    store: Store, calibration_id: str, rows: Sequence[Epoch], spec: EpochSpec
 ) -> Epochs:
-    info = record.signal_info
+    # Read here, after the rows: an older record may date from before the first signal.
+    info = store.calibration(calibration_id).signal_info
     assert info, "a calibration with epochs has a signal"
     positions = np.array([row.position for row in rows])
-    data = cut_epochs(store.signal(record.id).recorded(info), spec, positions)
+    data = cut_epochs(store.signal(calibration_id).recorded(info), spec, positions)
     return Epochs(data, info.layout.names, positions / info.sfreq)
 
 
 def load_source(store: Store, source_id: str, spec: EpochSpec) -> Source | None:
     """None if it has been deleted, or has lost the labels of a class."""
     try:
-        record = store.calibration(source_id)
+        store.calibration(source_id)
     except NotFoundError:
         return None
     log = store.epochs(source_id)
@@ -106,7 +107,7 @@ def load_source(store: Store, source_id: str, spec: EpochSpec) -> Source | None:
     rows = sorted(labelled_epochs(log) + others, key=lambda row: row.position)
     if not {"target", "nontarget"} <= {row.label for row in rows}:
         return None
-    epochs = load_epochs(store, record, rows, spec)
+    epochs = load_epochs(store, source_id, rows, spec)
     known = np.array([row.label is not None for row in rows])
     labels = np.array([row.label == "target" for row in rows], int)[known]
     return Source(source_id, epochs.take(known), labels, epochs.take(~known) if others else None)

@@ -14,7 +14,7 @@ from awar.learning.engine import Engine
 from awar.learning.method import NONTARGET, TARGET, UNLABELLED, Model, SourceWarning
 from awar.signal.epochs import Array
 from awar.storage.epochs import ALL
-from awar.storage.records import CalibrationRecord, Epoch
+from awar.storage.records import Epoch
 from awar.storage.store import Store
 
 # The pool is the labelled epochs and this many of the latest.
@@ -58,8 +58,7 @@ class Training:
         log, up_to = store.epochs(self._id), ALL if record.frozen_at is None else record.frozen_at
         latest = log.latest(POOL_SIZES[record.kind], up_to)
         pool = {row.epoch_id: row for row in latest + labelled_epochs(log, up_to)}
-        # Read again: the first signal, and its format, may have come only just now.
-        _update_pool(engine, store, store.calibration(self._id), pool)
+        _update_pool(engine, store, self._id, pool)
         labels = {id_: _CLASSES[row.label] for id_, row in pool.items() if row.label in _CLASSES}
         engine.teach(list(pool), [labels.get(id_, UNLABELLED) for id_ in pool])
 
@@ -74,7 +73,7 @@ class Training:
         skipped = [id_ for id_, row in pool.items() if row.label == "skip"]
         queries = _with_guesses(engine, engine.query(n_queries, exclude=skipped))
         is_final = model is not None and record.kind == "offline" and record.frozen_at is not None
-        scores = _score_all(engine, store, record) if is_final else None
+        scores = _score_all(engine, store, self._id) if is_final else None
         counts = log.label_counts()
         n_labels = counts["target"] + counts["nontarget"]
         realign_at = max(pool, default=0) + engine.epochs_until_alignment
@@ -89,13 +88,12 @@ def _new_engine(store: Store, settings: Settings) -> Engine:
     return engine
 
 
-def _update_pool(
-    engine: Engine, store: Store, record: CalibrationRecord, pool: dict[int, Epoch]
-) -> None:
+def _update_pool(engine: Engine, store: Store, calibration_id: str, pool: dict[int, Epoch]) -> None:
     held = set(engine.ids)
     engine.forget(held - pool.keys())
     if new := sorted(pool.keys() - held):
-        engine.add(new, load_epochs(store, record, [pool[id_] for id_ in new], engine.method.spec))
+        rows = [pool[id_] for id_ in new]
+        engine.add(new, load_epochs(store, calibration_id, rows, engine.method.spec))
 
 
 def _with_guesses(engine: Engine, ids: list[int]) -> dict[int, float | None]:
@@ -107,8 +105,10 @@ def _with_guesses(engine: Engine, ids: list[int]) -> dict[int, float | None]:
     return dict(zip(ids, guesses.tolist(), strict=True))
 
 
-def _score_all(engine: Engine, store: Store, record: CalibrationRecord) -> Array:
-    model, rows, spec = engine.model(), store.epochs(record.id).page(), engine.method.spec
+def _score_all(engine: Engine, store: Store, calibration_id: str) -> Array:
+    model, rows, spec = engine.model(), store.epochs(calibration_id).page(), engine.method.spec
     assert model
     pieces = (rows[first : first + 1000] for first in range(0, len(rows), 1000))
-    return np.vstack([score_table(model, load_epochs(store, record, p, spec).data) for p in pieces])
+    return np.vstack(
+        [score_table(model, load_epochs(store, calibration_id, p, spec).data) for p in pieces]
+    )

@@ -69,7 +69,7 @@ class Waveforms:
         with self._lock:
             found = {row.epoch_id: self._cache.pop(row.epoch_id, None) for row in rows}
             if new := [row for row in rows if found[row.epoch_id] is None]:
-                epochs = load_epochs(self._store, self._store.calibration(self._id), new, DISPLAY)
+                epochs = load_epochs(self._store, self._id, new, DISPLAY)
                 found |= {
                     row.epoch_id: data.copy() for row, data in zip(new, epochs.data, strict=True)
                 }

@@ -102,6 +102,17 @@ def test_corrections_are_remembered_per_headset(server):  # B13, B16
     assert server.call("PUT", f"/headsets/{eeg.name}", {})["override"] is None
 
 
+def test_the_preview_of_a_missing_stream_says_so_until_it_comes(server):
+    body = {"eeg": {"name": unique("late")}}
+    signal = server.call("POST", "/preview", body)["signal"]
+    assert signal["channels"] == []
+    assert [notice["code"] for notice in signal["notices"]] == ["no_stream"]
+    assert body["eeg"]["name"] in signal["notices"][0]["message"]
+    with EegOutlet(body["eeg"]["name"]) as eeg, eeg.streaming():
+        channels = poll(lambda: server.call("POST", "/preview", body)["signal"]["channels"])
+    assert [channel["name"] for channel in channels] == list(LABELS)
+
+
 def test_deleting_a_subject_leaves_no_trace_in_the_folder(server, oddball):
     subject, secret = f"<b>/{unique('name')}", unique("marker")
     remote = server.calibrate(oddball.eeg, oddball.markers, subject)

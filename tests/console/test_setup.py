@@ -89,6 +89,14 @@ def test_corrections_roles_and_sources_reach_the_calibration(server, open_tab):
         assert remembered[task.eeg.name]["unit"] == "uV"
 
 
+def test_a_listed_stream_that_has_gone_is_explained_without_an_error(server, open_tab):
+    gone = {"name": unique("gone"), "type": "EEG", "role": "eeg", "sfreq": 250, "n_channels": 8}
+    tab = open_tab(f"{server.url}/#/calibrations")
+    tab.page.route("**/streams", lambda route: route.fulfill(json={"items": [gone], "hint": None}))
+    tab.follow("New calibration")
+    tab.sees(f"There is no LSL stream with name '{gone['name']}'")
+
+
 def test_markup_in_names_and_markers_stays_text_on_every_screen(server, open_tab):
     def shows_it_as_text(within):
         tab.sees(MARKUP, within)

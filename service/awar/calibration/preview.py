@@ -3,12 +3,13 @@
 import threading
 import time
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from awar.acquisition.feed import Feed
 from awar.acquisition.sink import Block, LiveMarker, SignalFormat, StreamChoice
 from awar.calibration.monitor import Monitor, SignalView, signal_view
 from awar.calibration.recorder import signal_info
+from awar.errors import NotFoundError, Notice
 from awar.signal.layout import Override
 
 IDLE_SECONDS = 10.0
@@ -62,6 +63,24 @@ class Previews:
     def view(
         self, eeg: StreamChoice, markers: StreamChoice | None, override: Override
     ) -> PreviewView:
+        try:
+            preview = self._subscribed(eeg, markers, override)
+        except NotFoundError as error:
+            # A stream stays listed for seconds after it has gone, so this is no caller's mistake.
+            absent = replace(signal_view(None, None), notices=[Notice("no_stream", str(error))])
+            return PreviewView(absent, {}, override)
+        signal = signal_view(preview.monitor, preview.feed.status())
+        return PreviewView(signal, dict(preview.seen), override)
+
+    def close_idle(self, seconds: float = IDLE_SECONDS) -> None:
+        with self._lock:
+            for preview in list(self._open):
+                if time.monotonic() - preview.used_at >= seconds:
+                    self._remove(preview)
+
+    def _subscribed(
+        self, eeg: StreamChoice, markers: StreamChoice | None, override: Override
+    ) -> _Preview:
         with self._lock:
             same = [preview for preview in self._open if preview.streams == (eeg, markers)]
             preview = next((preview for preview in same if preview.override == override), None)
@@ -71,14 +90,7 @@ class Previews:
                     preview.seen = same[-1].seen.copy()
                 self._add(preview)
             preview.used_at = time.monotonic()
-        signal = signal_view(preview.monitor, preview.feed.status())
-        return PreviewView(signal, dict(preview.seen), override)
-
-    def close_idle(self, seconds: float = IDLE_SECONDS) -> None:
-        with self._lock:
-            for preview in list(self._open):
-                if time.monotonic() - preview.used_at >= seconds:
-                    self._remove(preview)
+            return preview
 
     def _add(self, preview: _Preview) -> None:
         try:

@@ -11,11 +11,13 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
+from scipy import stats
 
 from awar.acquisition.simulation import is_target, simulate_recording
 from awar.learning.auto import hypotheses, solver, space
 from awar.learning.auto.method import AutoMethod
 from awar.learning.method import Source
+from awar.learning.queries import informative
 from awar.signal.epoching import cut_epochs
 from awar.signal.epochs import Epochs
 from tests.benchmarks.auto_study import (
@@ -72,7 +74,9 @@ def ablation(bench):
     cases = bench.cases()
     study("auto", cases)
     for name, owner, attribute, value in (
-        ("no discovery", hypotheses, "SMALLEST_POOL_TO_SEARCH", np.inf),
+        ("no adaptation to the pool", hypotheses, "adapt", lambda differences, *_: differences),
+        ("no plain waves", hypotheses, "_discoveries", lambda *_: ()),
+        ("queries that ignore disagreement", informative, "DISAGREEMENT_WEIGHT", 0),
         ("no epochs of one size", space.Space, "tamed", lambda _, x: space.TAMED_SIZE * x),
         ("no scalp patterns in the prior", space, "PATTERN_WEIGHT", 0),
         ("no MMD terms", solver, "LAMBDA", 0),
@@ -89,7 +93,15 @@ def shares(bench):
     for share in 0.05, 0.15, 0.5:
         cases = [_with_share(case, share) for case in bench.whole_cases()]
         runs = study(f"{share:.0%} targets", cases, most=60)
-        study(f"{share:.0%} targets, random queries", cases, "random", most=60)
+        passive = study(f"{share:.0%} targets, random queries", cases, "random", most=60)
+        gains = np.array(
+            [
+                [a[n].bca - b[n].bca for n in (10, 20, 40, 60)]
+                for a, b in zip(runs, passive, strict=True)
+            ]
+        )
+        columns = [*gains.T, gains.mean(axis=1)]
+        row("gain ± standard error", *(f"{c.mean():+.1f} ± {stats.sem(c):.1f}" for c in columns))
         row("estimated share", f"{np.mean([r[40].model.insight.target_share for r in runs]):.3f}")
 
 

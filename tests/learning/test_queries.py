@@ -16,7 +16,7 @@ def test_every_rule_orders_the_whole_pool_repeatably_and_leaves_it_alone(name, s
     scores, previous, extra = np.random.default_rng(size).normal(size=(3, size))
     arrays = {
         "bare": (scores, np.full(size, np.nan)),
-        "full": (scores, previous, 1 / (1 + np.exp(-scores)), extra),
+        "full": (scores, previous, 1 / (1 + np.exp(-scores)), extra, extra**2),
         "tied": (np.zeros(size), np.zeros(size), np.full(size, 0.5)),
     }[case]
     for array in arrays:
@@ -42,6 +42,13 @@ def test_extra_scores_move_margins_but_not_which_epochs_changed():
 
 def test_uncertain_goes_by_margin_alone():
     assert ranking("uncertain", ScoredPool(SCORES, PREVIOUS)) == [1, 4, 2, 3, 0]
+
+
+def test_informative_asks_near_one_in_three_and_more_where_models_disagree():
+    chances = np.array([0.0, 0.9, 0.3, 0.5, 0.1])
+    assert ranking("informative", ScoredPool(SCORES, PREVIOUS, chances)) == [2, 3, 4, 1, 0]
+    disputed = ScoredPool(SCORES, PREVIOUS, chances, disagreement=np.array([0, 0, 0, 0, 0.2]))
+    assert ranking("informative", disputed) == [4, 2, 3, 1, 0]
 
 
 def test_random_follows_the_seed():

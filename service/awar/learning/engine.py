@@ -85,7 +85,7 @@ class Engine:
         return self._current_fit().model if self._rows else None
 
     def pool_scores(self) -> Array:
-        """The current model's score of each of `ids`."""
+        """The score of each of `ids` in the current fit. `auto` damps large epochs here."""
         return self._current_fit().scores if self._rows else np.empty(0)
 
     def query(self, k: int, exclude: Iterable[int] = ()) -> list[int]:

@@ -154,8 +154,22 @@ def test_the_pools_scores_are_the_models_and_each_depends_on_its_epoch_alone():
     pool, answers = planted(SPEC, 100)
     engine = calibrated([source()], pool, answers, 10)
     served = pickle.loads(pickle.dumps(engine.model()))
+    is_calm = (served.scaler.damping(pool.data) == 1).all(axis=1)
+    assert is_calm.mean() > 0.5
+    scores = served.decision_function(pool.data)
+    np.testing.assert_allclose(scores[is_calm], engine.pool_scores()[is_calm], atol=1e-3)
+
+    pool.data[::7, 2] *= 1000
     alone = [served.decision_function(epoch[None])[0] for epoch in pool.data]
-    np.testing.assert_allclose(alone, engine.pool_scores(), atol=1e-3)
+    np.testing.assert_allclose(alone, served.decision_function(pool.data), atol=1e-3)
+
+
+def test_a_score_is_one_dot_product_unless_it_is_an_artefacts(model):
+    data = planted(SPEC, 200, seed=9)[0].data
+    data[0] += 1000 * np.sign(model.weights)
+    scores, products = model.decision_function(data), np.sum(data * model.weights, axis=(1, 2))
+    assert np.mean(np.isclose(scores, products + model.bias, atol=1e-3)) > 0.98
+    assert products[0] > 100 * abs(scores[0])
 
 
 def test_probabilities_and_the_interval_hold_on_later_epochs(model):

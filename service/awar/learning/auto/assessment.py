@@ -19,11 +19,11 @@ _SHARES, _SEPARATIONS = (
 )
 _BINS = np.linspace(-4, 4, 65)
 WRONG_LABELS = 0.02
-SHAPE_WEIGHT = 0.25  # real scores are not quite normal, and the filter was fitted to their shape
+SHAPE_WEIGHT = 0.15  # real scores are not quite normal, and the filter was fitted to their shape
 LATER_SPREAD = 0.05  # of the accuracy from one stretch of a recording to the next
 
 # The share is near 0.12 but may be far off; d′ is near 1.3.
-_LOG_PRIOR = -2.5 * np.log1p((special.logit(_SHARES[:, 0]) + 2) ** 2 / 2)
+_LOG_PRIOR = -3 * np.log1p((special.logit(_SHARES[:, 0]) + 2) ** 2 / 2)
 _LOG_PRIOR -= 0.5 * (_SEPARATIONS[:, 0] - 1.3) ** 2
 _ODDS = special.expit(mixture.log_odds(_BINS, _SHARES, _SEPARATIONS))
 _LOG_TARGET = np.log(WRONG_LABELS + (1 - 2 * WRONG_LABELS) * _ODDS)
@@ -37,6 +37,10 @@ class Assessment:
     slope: float  # of the log likelihood ratio against the standard score
     intercept: float
     accuracy: Accuracy
+
+    def probability(self, scores: Array) -> Array:
+        """Of a target, given standard scores."""
+        return special.expit(self.slope * scores + self.intercept + special.logit(self.share))
 
 
 def assess(scores: Array, left_out: Array, is_target: Array) -> Assessment:

@@ -10,8 +10,9 @@ from awar.learning.auto.solver import NOISE, Loss, solve
 from awar.signal.epochs import Array
 
 NONTARGET_WEIGHT = 0.45
-OFFSET = 0.5  # the constant feature of the new headset's epochs
-MOST_HYPOTHESES = 64  # the others weigh next to nothing
+OFFSET = 0.6  # the constant feature of the new headset's epochs
+# The others weigh next to nothing; more of them matter once a label is left out.
+MOST_HYPOTHESES, MOST_LEFT_OUT = 64, 512
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Average:
     coefficients: Array  # the last is that of OFFSET
     left_out: Array  # each labelled epoch's score, had its own label been unknown
     loss: Loss
+    rivals: Array  # the feature weights of the likeliest hypotheses
+    rival_shares: Array
 
 
 def weigh(hypotheses: Hypotheses, variances: Array, features: Array, is_target: Array) -> Average:
@@ -38,7 +41,7 @@ def weigh(hypotheses: Hypotheses, variances: Array, features: Array, is_target: 
     posterior = special.softmax(log_posterior)
     average = posterior @ coefficients
 
-    best = _likeliest(posterior)
+    best = np.argsort(-posterior)[:MOST_LEFT_OUT]
     used, index = np.unique(hypotheses.weights[best], return_inverse=True)
     kept = np.array([1 - weights * np.vecdot(rows @ inverses[w], rows) for w in used])[index]
     errors = (signs - coefficients[best] @ rows.T) / kept
@@ -46,7 +49,9 @@ def weigh(hypotheses: Hypotheses, variances: Array, features: Array, is_target: 
     votes = 0.5 * (np.log(kept) - errors**2 * kept * weights / NOISE)
     shares = special.softmax(log_posterior[best, None] - votes, axis=0)
     left_out = np.sum(shares * (signs - errors - OFFSET * coefficients[best, -1:]), axis=0)
-    return Average(posterior, average, left_out, loss)
+    rivals = _likeliest(posterior)
+    rival_shares = posterior[rivals] / posterior[rivals].sum()
+    return Average(posterior, average, left_out, loss, coefficients[rivals, :-1], rival_shares)
 
 
 def refine(

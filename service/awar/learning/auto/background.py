@@ -55,6 +55,6 @@ def stationary_covariance(centred: Array) -> Array:
     blocks = (flat.T @ flat).astype(float).reshape(n_channels, n_times, n_channels, n_times)
     steps = np.arange(1 - n_times, n_times)
     # Long time differences are estimated worst, so they are tapered.
-    sums = np.array([np.trace(blocks, k, 1, 3) * (1 - abs(k) / n_times) ** 3 for k in steps])
+    sums = np.array([np.trace(blocks, k, 1, 3) * (1 - abs(k) / n_times) ** 5 for k in steps])
     index = np.arange(n_times) - np.arange(n_times)[:, None] + n_times - 1
     return sums[index].transpose(2, 0, 3, 1).reshape(flat.shape[1], -1) / (count * n_times)

@@ -8,6 +8,7 @@ import numpy as np
 from awar.learning.auto import averaging, hypotheses, mixture
 from awar.learning.auto.advice import advise
 from awar.learning.auto.assessment import Assessment, assess
+from awar.learning.auto.averaging import Average
 from awar.learning.auto.background import Background, thinned
 from awar.learning.auto.hypotheses import Hypotheses
 from awar.learning.auto.model import AutoModel
@@ -17,12 +18,15 @@ from awar.learning.method import TARGET, UNLABELLED, Fit, Insight, Source
 from awar.learning.queries import QueryRule, ScoredPool, find_rule
 from awar.signal.epochs import Array, Epochs
 
+# The pool's large epochs are damped and served ones are not, so served scores spread wider.
+SERVED_SPREAD = 1.08
+
 
 class AutoMethod:
     spec, source_spec = SPEC, SOURCE_SPEC
 
     def __init__(self, query: str | None = None) -> None:
-        self._rule = find_rule(query or "one-in-three")
+        self._rule = find_rule(query or "informative")
 
     def align(
         self, sources: Sequence[Source], pool: Epochs, rng: np.random.Generator
@@ -46,40 +50,53 @@ class AutoAlignment:
         return self.space.features(data)
 
     def fit(self, features: Array, labels: Array, previous: Array, rng: np.random.Generator) -> Fit:
-        is_target = labels[labels != UNLABELLED] == TARGET
+        known = labels != UNLABELLED
+        is_target = labels[known] == TARGET
         if not (self.source_names or len(is_target)) or not features.any():
             return Fit(None, np.zeros(len(labels)), rng.permutation(len(labels)))
 
         tamed = self.space.tamed(features)
-        weights, posterior, assessment = self._learn(tamed, labels != UNLABELLED, is_target)
-        weights *= assessment.slope / self.space.spread(weights, features @ weights)
-        model = self._model(weights, assessment, self._insight(posterior, assessment, is_target))
-        scores = features @ weights + assessment.intercept
-        probabilities = model.probability(tamed @ weights + assessment.intercept)
-        ranking = self.rule(ScoredPool(scores, previous, probabilities), rng)
+        first = averaging.weigh(self.hypotheses, self.space.variances, tamed[known], is_target)
+        weights, assessment = self._refined(first, tamed, known, is_target)
+        weights /= SERVED_SPREAD * self.space.spread(weights, features @ weights)
+        scores = assessment.slope * (features @ weights) + assessment.intercept
+        pool = ScoredPool(
+            scores,
+            previous,
+            assessment.probability(tamed @ weights),
+            disagreement=self._disagreement(first, tamed, assessment),
+        )
         # Labels of one class can guide the queries, but are no ground for predictions.
-        is_grounded = self.source_names or 0 < is_target.sum() < len(is_target)
-        return Fit(model if is_grounded else None, scores, ranking)
+        if not (self.source_names or 0 < is_target.sum() < len(is_target)):
+            return Fit(None, scores, self.rule(pool, rng))
+        insight = self._insight(first.posterior, assessment, is_target)
+        return Fit(self._model(weights, assessment, insight), scores, self.rule(pool, rng))
 
-    def _learn(
-        self, tamed: Array, known: Array, is_target: Array
-    ) -> tuple[Array, Array, Assessment]:
-        """Feature weights, the hypotheses' posterior, and how good the scores are."""
-        variances = self.space.variances
-        first = averaging.weigh(self.hypotheses, variances, tamed[known], is_target)
+    def _refined(
+        self, first: Average, tamed: Array, known: Array, is_target: Array
+    ) -> tuple[Array, Assessment]:
+        """The feature weights of the full wAR, and how good the scores are."""
         scores = tamed @ first.coefficients[:-1]
         spread = self.space.spread(first.coefficients[:-1], scores)
         assessment = assess(scores / spread, first.left_out / spread, is_target)
-        pseudo_labels = mixture.soft_labels(scores / spread, assessment.share) > 0.5
-        pseudo_labels[known] = is_target
-        weights = averaging.refine(self.hypotheses, variances, first, tamed, pseudo_labels)
-        return weights, first.posterior, assessment
+        labels = mixture.soft_labels(scores / spread, assessment.share) > 0.5
+        labels[known] = is_target
+        weights = averaging.refine(self.hypotheses, self.space.variances, first, tamed, labels)
+        return weights, assessment
+
+    def _disagreement(self, first: Average, tamed: Array, assessment: Assessment) -> Array:
+        """The mutual information of each epoch's label and the hypothesis, to second order."""
+        scores = first.rivals @ tamed.T
+        chances = assessment.probability(scores / self.space.spread(first.rivals, scores)[:, None])
+        mean = first.rival_shares @ chances
+        return (first.rival_shares @ chances**2 - mean**2) / (2 * mean * (1 - mean) + 1e-12)
 
     def _model(self, weights: Array, assessment: Assessment, insight: Insight) -> AutoModel:
-        background, filter_ = self.space.background, self.space.filter_of(weights)
+        background = self.space.background
+        filter_ = assessment.slope * self.space.filter_of(weights)
         return AutoModel(
             background.scaler,
-            filter_.astype(np.float32),
+            (filter_ * background.scaler.gains[:, None]).astype(np.float32),
             bias=assessment.intercept - float(np.sum(filter_ * background.mean)),
             share=assessment.share,
             score_mean=assessment.intercept,

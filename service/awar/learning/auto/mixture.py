@@ -8,7 +8,7 @@ from scipy import special
 
 from awar.signal.epochs import Array
 
-USUAL_SHARE, USUAL_SEPARATION = 0.15, 1.6
+USUAL_SHARE, USUAL_SEPARATION = 0.12, 1.6
 
 Number = Array | float
 
@@ -32,17 +32,6 @@ def log_density(scores: Array, share: Number, separation: Number) -> Array:
 
 def soft_labels(scores: Array, share: float = USUAL_SHARE) -> Array:
     return special.expit(log_odds(scores, share, USUAL_SEPARATION))
-
-
-def rescaled(labels: Array, scores: Array) -> Array:
-    """Soft labels moved and stretched until the scores are their best linear fit.
-
-    A filter trained on these learns only from how the classes bend the scores' distribution.
-    Trained on the bare labels, it would mostly learn itself again.
-    """
-    centred = labels - labels.mean(axis=-1, keepdims=True)
-    slope = np.vecdot(centred, scores) / (np.vecdot(scores, scores) + 1e-12)
-    return centred / np.maximum(slope, 0.05)[..., None]
 
 
 def _stretch(share: Number, separation: Number) -> Number:

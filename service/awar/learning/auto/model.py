@@ -9,6 +9,7 @@ from awar.learning.auto.scaling import Scaler
 from awar.learning.method import Insight
 from awar.signal.epochs import Array
 
+LARGEST_SCORE = 4.0  # standard deviations from the pool's mean
 LARGEST_GAIN_CHANGE, LARGEST_SPREAD_CHANGE, LARGEST_SHIFT = 3.0, 1.8, 1.0
 
 
@@ -17,7 +18,7 @@ class AutoModel:
     """Its scores are log likelihood ratios, so 0 is the threshold of best balanced accuracy."""
 
     scaler: Scaler
-    weights: Array  # (n_channels, n_times), float32
+    weights: Array  # (n_channels, n_times), float32, per microvolt
     bias: float
     share: float
     score_mean: float  # over the pool that it learned from
@@ -25,8 +26,16 @@ class AutoModel:
     insight: Insight
 
     def decision_function(self, data: Array) -> Array:
-        by_channel = np.einsum("nct,ct->nc", data, self.weights)
-        return np.vecdot(by_channel, self.scaler.factors(data)) + self.bias
+        """One dot product an epoch. Only a score too far out for a response costs more."""
+        limit = LARGEST_SCORE * self.score_spread
+        if len(data) == 1:  # as when serving live; array operations would cost more than the score
+            score = float(np.vdot(data, self.weights)) + self.bias
+            if abs(score - self.score_mean) <= limit:
+                return np.array([score])
+        scores = data.reshape(len(data), self.weights.size) @ self.weights.ravel() + self.bias
+        if (is_artefact := abs(scores - self.score_mean) > limit).any():
+            scores[is_artefact] = self._damped_scores(data[is_artefact])
+        return scores.astype(float)
 
     def probability(self, scores: Array) -> Array:
         return special.expit(scores + special.logit(self.share))
@@ -43,6 +52,9 @@ class AutoModel:
             or _beyond(scores.std(), LARGEST_SPREAD_CHANGE)
             or abs(scores.mean()) > LARGEST_SHIFT
         )
+
+    def _damped_scores(self, data: Array) -> Array:
+        return np.vecdot(np.vecdot(data, self.weights), self.scaler.damping(data)) + self.bias
 
 
 def _beyond(ratios: Array, factor: float) -> Array:

@@ -14,7 +14,7 @@ LARGEST_EPOCH, LARGEST_CHANNEL = 1.1, 6.0
 
 @dataclass(frozen=True)
 class Scaler:
-    """Unit scale per channel. An epoch with an artefact is shrunk: it must still be scored."""
+    """Unit scale per channel. An epoch with an artefact is damped rather than left out."""
 
     gains: Array  # (n_channels,); 0 for a flat channel
 
@@ -23,13 +23,16 @@ class Scaler:
         usual = np.sqrt(np.median(powers(data), axis=0))
         return cls(np.divide(1, usual, out=np.zeros_like(usual), where=usual > FLAT_MICROVOLTS))
 
-    def factors(self, data: Array) -> Array:
-        """What each channel of each epoch is multiplied by, (n_epochs, n_channels)."""
+    def damping(self, data: Array) -> Array:
+        """How much of each channel of each epoch is kept, (n_epochs, n_channels); at most 1."""
         power = powers(data) * self.gains**2
         # A channel far out of range fades to nothing, so that the others still count.
         fade = LARGEST_CHANNEL**2 / np.maximum(power, LARGEST_CHANNEL**2)
         size = np.sqrt((power * fade**2).sum(axis=1) / max(np.count_nonzero(self.gains), 1))
-        return fade * self.gains * (LARGEST_EPOCH / np.maximum(size, LARGEST_EPOCH))[:, None]
+        return fade * (LARGEST_EPOCH / np.maximum(size, LARGEST_EPOCH))[:, None]
+
+    def factors(self, data: Array) -> Array:
+        return self.gains * self.damping(data)
 
     def __call__(self, data: Array) -> Array:
         return data * self.factors(data).astype(np.float32)[:, :, None]

@@ -15,7 +15,7 @@ from awar.signal.epochs import Array
 
 SIGMA, LAMBDA = 0.6, 1.0
 NOISE = 0.7  # the variance of a label about its score
-SCATTER = 0.5  # the variance within a source's classes, against the new background's
+SCATTER = 0.4  # the variance within a source's classes, against the new background's
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from scipy import linalg
 from awar.learning.auto.background import Background, parts, stationary_covariance, thinned
 from awar.signal.epochs import Array, EpochSpec
 
-SPEC = EpochSpec(band=(1.0, 14.0), rate=32.0, start=0.0, stop=0.75)
-N_COMPONENTS, N_FEATURES = 20, 120
-SHRINKAGE = 0.007
+SPEC = EpochSpec(band=(1.0, 14.0), rate=32.0, start=-0.125, stop=0.75)
+N_COMPONENTS, N_FEATURES = 20, 140
+SHRINKAGE = 0.005
 PATTERN_WEIGHT = 0.7  # of a response's scalp pattern, against the background's
 TAMED_SIZE = 0.7
-ERP_PEAK, ERP_WIDTH, ERP_FLOOR = 0.36, 0.16, 0.12
+ERP_PEAK, ERP_WIDTH, ERP_FLOOR = 0.36, 0.14, 0.4
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def _reduced(data: Array, background: Background, components: Array) -> Array:
 def _temporal_prior() -> Array:
     """How an ERP varies in time: waves of a few hertz, mostly around `ERP_PEAK`."""
     gaps = np.subtract.outer(SPEC.times, SPEC.times)
-    waves = np.exp(-0.5 * (gaps / 0.036) ** 2) - 0.36 * np.exp(-0.5 * (gaps / 0.1) ** 2)
+    waves = np.exp(-0.5 * (gaps / 0.04) ** 2) - 2 / 3 * np.exp(-0.5 * (gaps / 0.06) ** 2)
     envelope = ERP_FLOOR + np.exp(-0.5 * ((SPEC.times - ERP_PEAK) / ERP_WIDTH) ** 2)
     return waves * np.outer(envelope, envelope)
 

@@ -16,6 +16,7 @@ class ScoredPool:
     previous: Array  # the scores of the round before, NaN where there is none
     probabilities: Array | None = None  # of a target
     extra_scores: Array | None = None  # from a second classifier that sees more channels
+    disagreement: Array | None = None  # what its label would tell about rival models, in nats
 
     @property
     def margins(self) -> Array:

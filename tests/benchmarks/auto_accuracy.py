@@ -94,15 +94,14 @@ def shares(bench):
         cases = [_with_share(case, share) for case in bench.whole_cases()]
         runs = study(f"{share:.0%} targets", cases, most=60)
         passive = study(f"{share:.0%} targets, random queries", cases, "random", most=60)
-        gains = np.array(
-            [
-                [a[n].bca - b[n].bca for n in (10, 20, 40, 60)]
-                for a, b in zip(runs, passive, strict=True)
-            ]
-        )
+        gains = _labelled_accuracies(runs) - _labelled_accuracies(passive)
         columns = [*gains.T, gains.mean(axis=1)]
         row("gain ± standard error", *(f"{c.mean():+.1f} ± {stats.sem(c):.1f}" for c in columns))
         row("estimated share", f"{np.mean([r[40].model.insight.target_share for r in runs]):.3f}")
+
+
+def _labelled_accuracies(runs):
+    return np.array([[run[count].bca for count in (10, 20, 40, 60)] for run in runs])
 
 
 def _with_share(case, share):
@@ -233,7 +232,7 @@ def resumed(bench):
             epochs = wide.take(pool_rows(len(wide), day.seed))
             asked = np.isin(np.arange(len(epochs)), calibrate(day, most=40)[40].taught)
             source = Source("day 1", epochs.take(asked), day.answers[asked], epochs.take(~asked))
-            earlier.append(replace(case, sources=[source]))
+            earlier.append(replace(case, sources=[source] if source.labels.any() else []))
     study("a fully labelled source", cases)
     study("a source of 40 labels", earlier)
     study("no source", without_sources(cases))

@@ -118,6 +118,16 @@ def test_a_faulty_channel_costs_little(fault):
     assert roc_auc_score(truth, model.decision_function(spoiled(later).data)) > 0.85
 
 
+def test_frequent_blinks_are_not_taken_for_the_rare_response():
+    blink = np.outer(np.geomspace(100, 10, 8), np.exp(-0.5 * ((SPEC.times - 0.4) / 0.07) ** 2))
+    aucs = []
+    for seed in range(4):
+        pool, answers = planted(SPEC, 400, seed=seed, size=0.6)
+        pool.data[::10] += blink
+        aucs.append(roc_auc_score(answers, calibrated([], pool, answers, 10).pool_scores()))
+    assert np.mean(aucs) > 0.8
+
+
 def test_a_channel_that_breaks_later_leaves_the_others_working(model):
     later, truth = planted(SPEC, 600, seed=9)
     later.data[:, 3] *= 1000

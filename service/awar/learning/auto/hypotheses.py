@@ -13,7 +13,7 @@ from awar.learning.auto.waves import plain_waves
 from awar.signal.epochs import Array
 
 NO_SOURCE = -1
-# How many new labels a source, or a plain wave or adapted difference, may be worth.
+# How many new labels a source may be worth, and a plain wave or anything adapted to the pool.
 SOURCE_WEIGHTS, GUESS_WEIGHT = (30, 200), 20
 SMALLEST_POOL_TO_SEARCH = 50
 SEPARATION = 1.3

@@ -15,6 +15,7 @@ N_COMPONENTS, N_FEATURES = 20, 140
 SHRINKAGE = 0.005
 PATTERN_WEIGHT = 0.7  # of a response's scalp pattern, against the background's
 TAMED_SIZE = 0.7
+SMALL_EPOCH = 0.8  # of the usual size
 ERP_PEAK, ERP_WIDTH, ERP_FLOOR = 0.36, 0.14, 0.4
 
 
@@ -53,7 +54,9 @@ class Space:
     def tamed(self, features: Array) -> Array:
         """All epochs at one size: a noisy one's extreme score would pass for a rare response."""
         size = np.sqrt(features**2 @ self.variances**-0.75 / np.sum(self.variances**0.25))
-        return features * (TAMED_SIZE / np.maximum(size, 0.3))[:, None]
+        # An epoch that a blink has damped is small. Raised again, the blink would be that response.
+        kept = np.minimum(size / (SMALL_EPOCH * np.median(size) + 1e-12), 1) ** 3
+        return features * (kept * TAMED_SIZE / np.maximum(size, 0.3))[:, None]
 
     def project(self, waves: Array) -> Array:
         """The features of scaled responses, (..., n_channels, n_times), as rows."""

@@ -10,8 +10,6 @@ from awar.learning.auto import mixture
 from awar.learning.auto.space import TAMED_SIZE, Space
 from awar.signal.epochs import Array
 
-# Neighbouring epochs overlap, so a long recording is not as sure as its count says.
-SURE_EPOCHS = 500
 # What a log prior gains by the scores' tail, by their variance, and loses by an unlikely filter.
 TAIL_WEIGHT, VARIANCE_WEIGHT, ROUGHNESS_WEIGHT = 0.5, 9.0, 2.0
 # How hard the same three turn a filter in one step, and how hard it resists, in labelled targets.
@@ -26,7 +24,7 @@ def support(differences: Array, space: Space, features: Array) -> Array:
     spread = space.spread(filters, scores)
     scores = np.clip(scores / spread[:, None], -4, 4)
     mixed = mixture.log_density(scores, mixture.USUAL_SHARE, mixture.USUAL_SEPARATION)
-    tail = (mixed + 0.5 * scores**2).mean(axis=1) * min(len(features), SURE_EPOCHS)
+    tail = (mixed + 0.5 * scores**2).mean(axis=1) * min(len(features), mixture.SURE_EPOCHS)
     roughness = 2 * np.log((np.linalg.norm(filters, axis=1) + 1e-12) / noise)
     excess = np.log(spread / noise)
     return TAIL_WEIGHT * tail + VARIANCE_WEIGHT * excess - ROUGHNESS_WEIGHT * roughness
@@ -36,7 +34,7 @@ def adapt(differences: Array, space: Space, features: Array, anchor: float = 0.0
     """Train each difference on its own soft labels. `anchor` ties it to where it started."""
     deviations = np.sqrt(space.variances)
     rows = (features - features.mean(axis=0)) / (TAMED_SIZE * deviations)
-    sureness = min(1, SURE_EPOCHS / len(rows))
+    sureness = min(1, mixture.SURE_EPOCHS / len(rows))
     stiffness = ROUGHNESS_PULL / space.variances + anchor + INERTIA
     leverages = rows**2 @ (1 / (stiffness + mixture.USUAL_SHARE * sureness * len(rows)))
     starts = _unit(differences / deviations)

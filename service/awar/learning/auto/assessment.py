@@ -46,7 +46,7 @@ class Assessment:
 def assess(scores: Array, left_out: Array, is_target: Array) -> Assessment:
     """From the pool's standard scores, and the leave-one-out scores of its labelled epochs."""
     # A long tail may be anything, such as blinks, until labels tie it to the targets.
-    trust = (len(left_out) + 1) / (len(left_out) + 10) * min(1, 500 / len(scores))
+    trust = (len(left_out) + 1) / (len(left_out) + 10) * min(1, mixture.SURE_EPOCHS / len(scores))
     log_posterior = (
         _LOG_PRIOR
         + SHAPE_WEIGHT * trust * (_LOG_DENSITY @ _counts(scores))

@@ -71,8 +71,9 @@ def _readings(source: MappedSource, space: Space, features: Array) -> Iterator[R
     differences = _standardised(space.project(source.differences), space)
     own_support = support(differences, space, features)
     clues = MATCH_WEIGHT * matches + own_support
+    log_priors = credit + _shift_prior(trust * clues)
     for weight in SOURCE_WEIGHTS:
-        yield differences, 1 / (1 / weight + 1 / source.worth), credit + _shift_prior(trust * clues)
+        yield differences, 1 / (1 / weight + 1 / source.worth), log_priors
     if len(features) >= SMALLEST_POOL_TO_SEARCH:
         adapted = _standardised(adapt(differences, space, features, ANCHOR), space)
         clues += ADAPTED_SUPPORT * (support(adapted, space, features) - own_support)

@@ -98,3 +98,18 @@ def test_missing_values_are_flagged_and_the_filter_recovers():
     np.testing.assert_allclose(
         after.data, cut_epochs(recorded(clean), SPEC, np.array([1500.0]))[0], atol=1e-3
     )
+
+
+@pytest.mark.parametrize("first", [0, 10**12])
+def test_exactly_the_epochs_over_a_missing_sample_are_flagged_however_long_the_recording(first):
+    samples, holes = noise(3000), np.arange(50, 3000, 173)
+    samples[holes, 1] = np.nan
+    epocher, positions = Epocher(SPEC, SFREQ, 3, first, history=0), np.arange(20.25, 2900)
+    for key, position in enumerate(positions):
+        epocher.request(key, first + position)
+
+    cuts = [cut for chunk in np.array_split(samples, 70) for cut in epocher.push(chunk)]
+
+    starts, ends = (positions[:, None] + SPEC.times[at] * SFREQ for at in (0, -1))
+    covers_hole = ((holes >= np.floor(starts)) & (holes <= np.ceil(ends))).any(axis=1)
+    assert [cut.has_missing for cut in cuts] == covers_hole.tolist()

@@ -71,9 +71,10 @@ class Epocher:
         cuts = []
         for first in range(0, len(samples), self._step):
             filtered, missing = self._filter(samples[first : first + self._step])
-            slots = np.arange(self.end, self.end + len(filtered)) % len(self._ring)
-            self._ring[slots], self._missing[slots] = filtered, missing
-            self.end += len(filtered)
+            for part in self._parts(self.end, self.end + len(filtered)):
+                count = part.stop - part.start
+                self._ring[part], self._missing[part] = filtered[:count], missing[:count]
+                filtered, missing, self.end = filtered[count:], missing[count:], self.end + count
             cuts += self._harvest()
         return cuts
 
@@ -109,13 +110,20 @@ class Epocher:
         data = self._ring[slots] * (1 - rest) + self._ring[(slots + 1) % len(self._ring)] * rest
         if points[0] < start or points[-1] > stop - 1:
             data[(points < start) | (points > stop - 1)] = 0
-        span = np.arange(max(int(below[0]), start), min(self._last_sample(position) + 1, stop))
+        span = max(int(below[0]), start), min(self._last_sample(position) + 1, stop)
         return Cut(
             key,
             data.T,
             whole=bool(start <= position and points[-1] <= stop - 1),
-            has_missing=bool(self._missing.take(span, mode="wrap").any()),
+            has_missing=any(self._missing[part].any() for part in self._parts(*span)),
         )
+
+    def _parts(self, start: int, stop: int) -> list[slice]:
+        """Where these samples lie in the ring, in order."""
+        size = len(self._ring)
+        first = start % size
+        end = first + max(stop - start, 0)
+        return [slice(first, end)] if end <= size else [slice(first, size), slice(0, end - size)]
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ PIECE_SECONDS = 0.125  # even a coarse converter moves within this time
 SHORTEST_PIECE = 8  # samples
 DEAD_PIECES = 0.25  # the share of a stretch from which it counts as having no signal
 MOST_CHANNELS = 32  # of a larger cap, an even choice is judged: a prediction is waiting
-GLANCE = 32  # samples of a piece, which are enough to tell that an ordinary signal is there
+ENOUGH_SAMPLES = 32  # of a longer piece, likewise
 AT_THE_RAILS = 0.6  # the share of a piece's samples that lie at its extremes
 
 
@@ -31,7 +31,8 @@ def holds_no_signal(microvolts: Array, sfreq: float, flat: float = FLAT_MICROVOL
     if not n_pieces:
         return False
     pieces = _thinned(microvolts[-n_pieces * length :]).reshape(n_pieces, length, -1)
-    if _is_plainly_alive(pieces[:, :: max(1, length // GLANCE)], flat):
+    pieces = pieces[:, :: max(1, length // ENOUGH_SAMPLES)]
+    if _is_plainly_alive(pieces, flat):
         return False
     return bool(np.mean(_are_dead(pieces, flat).mean(axis=1) > 0.5) >= DEAD_PIECES)
 
@@ -78,7 +79,10 @@ def _thinned(microvolts: Array) -> Array:
 
 
 def _is_plainly_alive(pieces: Array, flat: float) -> bool:
-    """Whether half of the channels move in each piece, and too little to reach any rail."""
+    """Whether half of the channels move in each piece, and too little to reach any rail.
+
+    `_are_dead` would find the same, but takes longer.
+    """
     with np.errstate(invalid="ignore", over="ignore"):
         swing = pieces.max(axis=1) - pieces.min(axis=1)
     n_alive = ((swing > flat) & (swing <= CLIPPED_RANGE)).sum(axis=1)

@@ -32,6 +32,12 @@ def message(kind: str, content: Any, **more: Any) -> str:
     return json.dumps({"type": kind, **to_jsonable_python(content), **more})
 
 
+def _kind_of(event: Event) -> str:
+    if isinstance(event, str):
+        return event
+    return "prediction" if isinstance(event, Prediction) else "selection"
+
+
 class Message(NamedTuple):
     """`seq` is 0 for all but predictions and selections, each of which count on their own."""
 
@@ -41,7 +47,7 @@ class Message(NamedTuple):
 
     @classmethod
     def of(cls, event: Prediction | SelectionRecord) -> "Message":
-        kind = "prediction" if isinstance(event, Prediction) else "selection"
+        kind = _kind_of(event)
         return cls(json.dumps({"type": kind, **vars(event)}), kind, event.seq)
 
 
@@ -68,9 +74,12 @@ class Subscriber:
 class _Audience:
     def __init__(self, calibration: Calibration) -> None:
         self.calibration = calibration
-        self.subscribers: list[Subscriber] = []
+        self.subscribers: tuple[Subscriber, ...] = ()  # replaced whole, as other threads read it
         self.stale: set[str] = set()
         self.refresher: asyncio.Task[None] | None = None
+
+    def wants(self, kind: str) -> bool:
+        return kind == "deleted" or any(kind in each.kinds for each in self.subscribers)
 
     def send(self, sent: Message) -> None:
         for subscriber in self.subscribers:
@@ -87,7 +96,8 @@ class Hub:
 
     def publish(self, calibration_id: str, event: Event) -> None:
         """From any thread; never waits."""
-        if self._loop and calibration_id in self._audiences:
+        audience = self._audiences.get(calibration_id)
+        if self._loop and audience and audience.wants(_kind_of(event)):
             with contextlib.suppress(RuntimeError):  # the loop has closed
                 self._loop.call_soon_threadsafe(self._deliver, calibration_id, event)
 
@@ -96,14 +106,14 @@ class Hub:
         self._loop = asyncio.get_running_loop()
         audience = self._audiences.setdefault(calibration.id, _Audience(calibration))
         subscriber = Subscriber(kinds)
-        audience.subscribers.append(subscriber)
+        audience.subscribers += (subscriber,)
         if self._is_closed:
             subscriber.close(STOPPING)
         try:
             with metrics.CLIENTS.track_inprogress():
                 yield subscriber
         finally:
-            audience.subscribers.remove(subscriber)
+            audience.subscribers = tuple(s for s in audience.subscribers if s is not subscriber)
             if not audience.subscribers:
                 del self._audiences[calibration.id]
 
@@ -160,7 +170,7 @@ class Hub:
         elif event == "deleted":
             for subscriber in audience.subscribers:
                 subscriber.close(DELETED)
-        elif any(event in subscriber.kinds for subscriber in audience.subscribers):
+        else:
             audience.stale.add(event)
             if audience.refresher is None or audience.refresher.done():
                 audience.refresher = asyncio.create_task(self._refresh(audience))

@@ -100,7 +100,6 @@ class Selector:
             *(trial.n_flashes, trial.marked.onset, trial.marked.tag, trial.version),
         )
         trial.is_selected, self._previous = True, now
-        trial.forget_epochs()
         self._journal.put_trial(trial.state())
         self._journal.add_selection(selection)
         self._unsent.append((selection, trial))

@@ -227,13 +227,9 @@ def test_200_reconnects_leave_no_thread_socket_or_object_behind(caplog, monkeypa
     monkeypatch.setattr("awar.signal.clock.timeline.MAX_MARKER_DELAY", 0.01)
     name, process = unique("restarting"), psutil.Process()
 
-    def holds_steps(each):
-        """A `GapFinder` has one such list for each small pull, and the pulls' sizes are chance."""
-        return type(each) is list and set(map(type, each[:1])) == {float}
-
     def count():
         gc.collect()
-        counts = Counter(type(each) for each in gc.get_objects() if not holds_steps(each))
+        counts = Counter(map(type, gc.get_objects()))
         counts["threads"] = process.num_threads()
         counts["sockets"] = len(process.net_connections("tcp"))
         return counts

@@ -37,7 +37,7 @@ class GapFinder:
         self.period, self._nominal_period = period, nominal_period
         self.habits = learn_habits(np.diff(first_stamps), period, nominal_period)
         # The intervals before the samples passed on, less any steps.
-        self._history: list[Array | list[float]] = [np.empty(0)]
+        self._history: list[Array] = [np.empty(0)]
         self._last = float(first_stamps[0]) - period
         self._held = np.empty(0)
 
@@ -54,7 +54,7 @@ class GapFinder:
         shortest, longest = self._ordinary()
         if min(intervals) < shortest or max(intervals) > longest:
             return self._examine(stamps, final=False)
-        self._history.append(intervals)
+        self._history.append(np.array(intervals))
         self._last = values[-1]
         return [Stretch(stamps, None)]
 

@@ -14,12 +14,24 @@ from awar.lsl.identity import sender
 from awar.lsl.inlet import Inlet
 from awar.lsl.notices import NoticeBoard
 from awar.lsl.reader import SILENT_SECONDS, Reader
-from awar.signal.marker_stream import StreamDecoder
+from awar.signal.marker_stream import Event, StreamDecoder
 from awar.signal.stream_choice import StreamChoice
 
 WAIT_SECONDS = 0.1
 BATCH = 1024
 MAX_TWINS = 8
+
+
+def pull_markers(inlet: Inlet, decoder: StreamDecoder) -> tuple[list[Event], bool]:
+    """Wait a moment for markers, on this machine's clock. Also says whether any sample came."""
+    if decoder.sends_levels:
+        samples, stamps = inlet.pull(BATCH, WAIT_SECONDS)
+    else:
+        samples, stamps = inlet.pull(1, decoder.patience, BATCH)
+    if not len(stamps):
+        return decoder.pause(), False
+    clock = inlet.clock(stamps[0])
+    return decoder.push(samples, stamps * clock.unit + clock.offset), True
 
 
 class MarkerReader(Reader):
@@ -66,18 +78,10 @@ class MarkerReader(Reader):
         self._decoder = StreamDecoder(labels, stream.sfreq, stream.type, channel)
 
     def read(self, inlet: Inlet) -> bool:
-        if self._decoder.sends_levels:
-            samples, stamps = inlet.pull(BATCH, WAIT_SECONDS)
-        else:
-            samples, stamps = inlet.pull(1, self._decoder.patience, BATCH)
-        if len(stamps):
-            clock = inlet.clock(stamps[0])
-            markers = self._decoder.push(samples, stamps * clock.unit + clock.offset)
-        else:
-            markers = self._decoder.pause()
+        markers, has_samples = pull_markers(inlet, self._decoder)
         if markers:
             self._delivery.add_markers(markers)
-        return len(stamps) > 0
+        return has_samples
 
     def end(self) -> None:
         self._delivery.add_markers(self._decoder.flush())

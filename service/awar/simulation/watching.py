@@ -10,13 +10,13 @@ from contextlib import closing, suppress
 from awar.errors import AwarError
 from awar.lsl.discovery import Discovery
 from awar.lsl.inlet import Inlet
+from awar.lsl.marker_reader import pull_markers
 from awar.signal.marker_stream import StreamDecoder
 from awar.signal.presenter_streams import instructions_name
 from awar.simulation.attention import Attention, Instruction
 
 WAIT_SECONDS = 0.1
 SEARCH_SECONDS = 0.25
-BATCH = 1024
 GAZE_SECONDS = 15.0  # for which the person keeps looking at a program after its last marker
 
 
@@ -71,12 +71,7 @@ class Watcher:
 
     def _look(self, inlet: Inlet) -> None:
         inlet.synchronise()
-        samples, stamps = inlet.pull(1, self._decoder.patience, BATCH)
-        if len(stamps):
-            clock = inlet.clock(stamps[0])
-            markers = self._decoder.push(samples, stamps * clock.unit + clock.offset)
-        else:
-            markers = self._decoder.pause()
+        markers, _ = pull_markers(inlet, self._decoder)
         self._take_instructions()
         for text, onset in markers:
             self._seen_at = time.monotonic()

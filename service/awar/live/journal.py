@@ -89,10 +89,6 @@ class Journal:
             self.commit()
         return self._signal.recorded(info)
 
-    def flush(self) -> None:
-        if self._has_news and not self.failure:
-            self.commit()
-
     def flush_if_due(self) -> None:
         if self._has_news and time.monotonic() > self._written_at + FLUSH_SECONDS:
             self.commit()

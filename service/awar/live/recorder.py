@@ -42,7 +42,6 @@ from awar.storage.store import Store
 
 RECENT_SECONDS = 2 * MAX_MARKER_DELAY  # longer than the epocher remembers
 RECENT_LABELS = 8
-SOON_SECONDS = 0.06
 
 
 def signal_info(found: SignalFormat) -> SignalInfo:
@@ -128,9 +127,6 @@ class Recorder:
             self._finish(self._epocher.push(microvolts))
             self.monitor.add(microvolts)
             self._catch_up()
-            wanted = self._epocher.samples_wanted
-            if wanted is not None and wanted < SOON_SECONDS * self.monitor.info.sfreq:
-                self._journal.flush()  # so that the next prediction waits for less to be written
 
     def on_marker(self, marker: LiveMarker) -> None:
         with self._lock:

@@ -4,6 +4,7 @@ python -m tests.benchmarks.service_soak [--minutes 150]      # writes 31 MB a mi
 """
 
 import argparse
+import math
 import tempfile
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from tests.benchmarks.service_latency import measure_rival
 from tests.benchmarks.service_load import INTERVAL, SFREQ, Headset, operator, usage
 from tests.benchmarks.service_rivals import relay
 from tests.server import Server, add_simulated_source
+
+TURN_SECONDS = 8
 
 
 def fast_forward(headset, remote, minutes):
@@ -28,15 +31,16 @@ def measure(headset, server, remote, seconds):
     """The service and a bare relay take turns, so that the machine's moods show in both."""
     ours, bare = [], []
     psutil.cpu_times_percent()
-    for _ in range(2):
-        bare += measure_rival(relay, seconds / 2)
+    for _ in range(math.ceil(seconds / TURN_SECONDS)):
+        bare += measure_rival(relay, TURN_SECONDS)
         headset.stream(3)
-        ours += headset.measure(remote.socket_url, seconds / 2)
+        ours += headset.measure(remote.socket_url, TURN_SECONDS)
     service_mb, worker_mb = usage(server)[1]
     return {
         "epochs": remote.get()["n_epochs"],
         "median ms": np.median(ours),
         "relay's": np.median(bare),
+        "times the relay's": np.median(ours) / np.median(bare),
         "p99 ms": np.percentile(ours, 99),
         "relay's p99": np.percentile(bare, 99),
         "% taken by the host": getattr(psutil.cpu_times_percent(), "steal", 0),

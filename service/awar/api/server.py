@@ -1,6 +1,5 @@
 """Runs the app on uvicorn until Ctrl-C."""
 
-import asyncio
 import contextlib
 import errno
 import gc
@@ -15,11 +14,9 @@ from typing import Any
 import uvicorn
 from fastapi import FastAPI
 
-from awar.api.memory import Heap
 from awar.errors import InputError
 
 MAX_SOCKET_MESSAGE_BYTES = 64 * 1024
-TRIM_TICKS = 100  # uvicorn ticks ten times a second
 IS_WINDOWS = sys.platform == "win32"
 # Python's select() on Windows takes 512 sockets, and one more ends the event loop.
 MAX_WINDOWS_CONNECTIONS = 500
@@ -87,7 +84,7 @@ class _Server(uvicorn.Server):
                 timeout_graceful_shutdown=3,
             )
         )
-        self._app, self._on_ready, self._heap = app, on_ready, Heap()
+        self._app, self._on_ready = app, on_ready
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         import scipy.signal  # noqa: F401 - now, rather than in a reader thread
@@ -100,12 +97,6 @@ class _Server(uvicorn.Server):
         # on anything less.
         sys.setswitchinterval(0.001 if IS_WINDOWS else 0.0002)
         self._on_ready()
-
-    async def on_tick(self, counter: int) -> bool:
-        if counter % TRIM_TICKS == 0:
-            # Not awaited: busy threads must not keep the server from noticing a stop.
-            asyncio.get_running_loop().run_in_executor(None, self._heap.trim)
-        return await super().on_tick(counter)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._app.state.context.hub.close()

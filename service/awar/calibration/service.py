@@ -15,6 +15,7 @@ from typing import Self, get_args
 from awar import metrics
 from awar.calibration import lifecycle
 from awar.calibration.calibration import Calibration, Event
+from awar.calibration.heap import Heap
 from awar.calibration.lifecycle import Move
 from awar.calibration.status import State, Status
 from awar.errors import AwarError, ConflictError, NotFoundError
@@ -39,6 +40,7 @@ CHECKED_STORE_BYTES = 256 * 1024**2
 MAX_OTHER_WORKERS = 2  # beside the one of each calibration that listens
 IDLE_SECONDS = 600.0  # after which a calibration that nobody asks about is let go
 ERASURE_RETRY_SECONDS = 15.0
+TRIM_SECONDS = 10.0
 
 
 class Service:
@@ -53,6 +55,7 @@ class Service:
         self._slots = WorkerSlots(MAX_OTHER_WORKERS)
         self._states: dict[str, State] = {}
         with contextlib.ExitStack() as stack:
+            stack.enter_context(_repeating(Heap().trim, TRIM_SECONDS))
             self.store = stack.enter_context(Store(folder))
             stack.callback(lock_for_service(self.store.folder).release)
             if self.store.database.path.stat().st_size < CHECKED_STORE_BYTES:

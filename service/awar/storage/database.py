@@ -15,7 +15,8 @@ from awar.storage.folder import CHOOSE_ANOTHER, STORE_NAME, lock_for_service
 from awar.storage.schema import APPLICATION_ID, FORMAT_VERSION, MIGRATIONS
 
 RESTORE = "It has not been changed. Restore a backup, or move it aside to start afresh."
-MAX_IDLE_READERS = 4  # each keeps a cache of up to 2 MB
+MAX_IDLE_READERS = 4
+READER_CACHE_KB = 256  # each write voids it, so a larger one would only hold memory
 LONG_JOURNAL_PAGES = 16_384  # 64 MB
 # awar's own reads take milliseconds, so one that lasts this long is another program's.
 READER_PATIENCE_SECONDS = 5.0
@@ -76,6 +77,7 @@ class Database:
                 reader = self._readers.pop()
             except IndexError:
                 reader = self._connect()
+                reader.execute(f"PRAGMA cache_size = -{READER_CACHE_KB}")
             try:
                 return reader.execute(sql, parameters).fetchall()
             finally:

@@ -34,16 +34,17 @@ def test_what_counts_as_no_signal(samples, is_dead, speed):
     assert holds_no_signal(np.repeat(samples, speed, axis=0), speed * RATE) == is_dead
 
 
-def test_live_and_recorded_epochs_are_judged_alike():
-    samples = np.random.default_rng(0).normal(0, 10, (2000, 70)).astype(np.float32)
-    samples[700:1200] = samples[700]
-    recent, positions = RecentSignal(RATE, 20), np.arange(0.5, 1800, 37)
-    for first in range(0, 2000, 23):
+@pytest.mark.parametrize("speed", [1, 3, 8])
+def test_live_and_recorded_epochs_are_judged_alike(speed):
+    rate, samples = speed * RATE, np.random.default_rng(0).normal(0, 10, (2000 * speed, 70))
+    samples[700 * speed : 1200 * speed] = samples[0]
+    recent, positions = RecentSignal(rate, 20), np.arange(0.5, 1800 * speed, 5)
+    for first in range(0, len(samples), 23):
         recent.add(first, samples[first : first + 23])
-    recorded = epochs_without_signal(Recording(samples, RATE, ()).signal, positions, 0.7)
+    recorded = epochs_without_signal(Recording(samples, rate, ()).signal, positions, 0.7)
     assert recorded.tolist() == [recent.lacks_signal(position, 0.7) for position in positions]
-    assert recorded[(positions > 620) & (positions < 1100)].all()
-    assert not recorded[(positions < 520) | (positions > 1200)].any()
+    assert recorded[(positions > 620 * speed) & (positions < 1100 * speed)].all()
+    assert not recorded[(positions < 520 * speed) | (positions > 1200 * speed)].any()
 
 
 def test_real_eeg_has_signal(real_data):

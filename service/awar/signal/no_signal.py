@@ -15,67 +15,81 @@ from awar.signal.quality import CLIPPED_RANGE, FLAT_MICROVOLTS
 PIECE_SECONDS = 0.125  # even a coarse converter moves within this time
 SHORTEST_PIECE = 8  # samples
 DEAD_PIECES = 0.25  # the share of a stretch from which it counts as having no signal
-MOST_CHANNELS = 32  # of a larger cap, an even choice is judged: a prediction is waiting
-ENOUGH_SAMPLES = 32  # of a longer piece, likewise
+# A prediction is waiting, so of a large cap or a fast stream an even choice is judged.
+MOST_CHANNELS, ENOUGH_SFREQ = 32, 250
 AT_THE_RAILS = 0.6  # the share of a piece's samples that lie at its extremes
 
 
-def holds_no_signal(microvolts: Array, sfreq: float, flat: float = FLAT_MICROVOLTS) -> bool:
+def holds_no_signal(
+    microvolts: Array, sfreq: float, flat: float = FLAT_MICROVOLTS, first: int = 0
+) -> bool:
     """Whether most channels are flat, stuck, railed or missing for a quarter of the time or more.
 
-    `microvolts` is (n_samples, n_channels), unfiltered. A swing of up to `flat` counts as none;
-    give 0 where the unit is not known.
+    `microvolts` is (n_samples, n_channels), unfiltered, from position `first` on. A swing of up to
+    `flat` counts as none; give 0 where the unit is not known.
     """
-    length = max(SHORTEST_PIECE, round(PIECE_SECONDS * sfreq))
-    n_pieces = len(microvolts) // length
-    if not n_pieces:
-        return False
-    pieces = _thinned(microvolts[-n_pieces * length :]).reshape(n_pieces, length, -1)
-    pieces = pieces[:, :: max(1, length // ENOUGH_SAMPLES)]
-    if _is_plainly_alive(pieces, flat):
-        return False
-    return bool(np.mean(_are_dead(pieces, flat).mean(axis=1) > 0.5) >= DEAD_PIECES)
+    stride = _stride(sfreq)
+    return _is_dead(_thinned(microvolts, first, stride), sfreq / stride, flat)
 
 
 def epochs_without_signal(
     signal: RecordedSignal, positions: Array, seconds: float, flat: float = FLAT_MICROVOLTS
 ) -> Array:
     """(n_epochs,) bool: `holds_no_signal` for the `seconds` after each position."""
-    length = math.ceil(seconds * signal.sfreq)
-    stretches = (
-        signal.read(start, min(start + length, signal.n_samples))
-        for start in np.clip(positions, 0, signal.n_samples - 1).astype(int).tolist()
-    )
-    return np.array([holds_no_signal(stretch, signal.sfreq, flat) for stretch in stretches], bool)
+    length, end = math.ceil(seconds * signal.sfreq), signal.n_samples
+    verdicts = [
+        holds_no_signal(signal.read(start, min(start + length, end)), signal.sfreq, flat, start)
+        for start in np.clip(positions, 0, end - 1).astype(int).tolist()
+    ]
+    return np.array(verdicts, bool)
 
 
 class RecentSignal:
     """The last `seconds` of a live signal, unfiltered, by which its epochs are judged."""
 
     def __init__(self, sfreq: float, seconds: float) -> None:
-        self._sfreq, self._length = sfreq, seconds * sfreq
+        self._sfreq, self._length, self._stride = sfreq, seconds * sfreq, _stride(sfreq)
         self._blocks: deque[tuple[int, Array]] = deque()
 
     def add(self, first: int, microvolts: Array) -> None:
         """Take (n_samples, n_channels), and the position of the first."""
-        self._blocks.append((first, np.ascontiguousarray(_thinned(microvolts))))
+        self._blocks.append((first, _thinned(microvolts, first, self._stride).copy()))
         while len(self._blocks) > 1 and self._blocks[1][0] < first - self._length:
             self._blocks.popleft()
 
     def lacks_signal(self, position: float, seconds: float) -> bool | None:
         """As `epochs_without_signal`; None if that stretch is no longer held."""
-        start, parts = int(position), []
+        start, stride, parts = int(position), self._stride, []
         stop = start + math.ceil(seconds * self._sfreq)
         for first, block in reversed(self._blocks):
             if first < stop:
-                parts.append(block[max(start - first, 0) : stop - first])
+                parts.append(block)
             if first <= start:
-                return holds_no_signal(np.concatenate(parts[::-1]), self._sfreq)
+                kept_from = math.ceil(first / stride)
+                rows = (math.ceil(edge / stride) - kept_from for edge in (start, stop))
+                stretch = np.concatenate(parts[::-1])[slice(*rows)]
+                return _is_dead(stretch, self._sfreq / stride, FLAT_MICROVOLTS)
         return None
 
 
-def _thinned(microvolts: Array) -> Array:
-    return microvolts[:, :: math.ceil(microvolts.shape[1] / MOST_CHANNELS)]
+def _stride(sfreq: float) -> int:
+    return max(1, int(sfreq / ENOUGH_SFREQ))
+
+
+def _thinned(microvolts: Array, first: int, stride: int) -> Array:
+    """It keeps the positions that `stride` divides, however the signal was cut into blocks."""
+    return microvolts[-first % stride :: stride, :: math.ceil(microvolts.shape[1] / MOST_CHANNELS)]
+
+
+def _is_dead(thinned: Array, sfreq: float, flat: float) -> bool:
+    length = max(SHORTEST_PIECE, round(PIECE_SECONDS * sfreq))
+    n_pieces = len(thinned) // length
+    if not n_pieces:
+        return False
+    pieces = thinned[-n_pieces * length :].reshape(n_pieces, length, -1)
+    if _is_plainly_alive(pieces, flat):
+        return False
+    return bool(np.mean(_are_dead(pieces, flat).mean(axis=1) > 0.5) >= DEAD_PIECES)
 
 
 def _is_plainly_alive(pieces: Array, flat: float) -> bool:

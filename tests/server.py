@@ -82,11 +82,13 @@ def add_simulated_source(folder, subject, headset="biosemi", seconds=90, **optio
 class Server:
     """`awar serve` on a folder, or `awar demo` without one. A restart keeps the port."""
 
-    def __init__(self, folder=None, *arguments, command=None, env=None, **process_options):
-        self.folder, self.port = folder, 0
+    def __init__(
+        self, folder=None, *arguments, command=None, env=None, forks_workers=False, **options
+    ):
+        self.folder, self.port, self._forks_workers = folder, 0, forks_workers
         what = ("serve", "--data-dir", folder) if folder else ("demo", "--no-browser")
         self._command, self._arguments = command, [*map(str, (*what, *arguments))]
-        self._options = {"env": os.environ | (env or {})} | process_options
+        self._options = {"env": os.environ | (env or {})} | options
         self._logs = tempfile.TemporaryDirectory()
         self._log = Path(self._logs.name, "log")
         self.process = self.api = None
@@ -110,7 +112,9 @@ class Server:
     def start(self):
         arguments = [*self._arguments, "--port", str(self.port)]
         if self._command is None and _may_fork():
-            self.process = ForkedAwar(arguments, self._log, self._log, **self._options)
+            self.process = ForkedAwar(
+                arguments, self._log, self._log, forks_workers=self._forks_workers, **self._options
+            )
         else:
             with self._log.open("w") as log:
                 command = [*(self._command or AWAR), *arguments]

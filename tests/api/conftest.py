@@ -12,7 +12,9 @@ def stimuli(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def shared_server(tmp_path_factory, stimuli):
-    with Server(tmp_path_factory.mktemp("data"), "--stimuli", stimuli) as server:
+    with Server(
+        tmp_path_factory.mktemp("data"), "--stimuli", stimuli, forks_workers=True
+    ) as server:
         yield server
         assert "Traceback" not in server.log
 

@@ -22,7 +22,9 @@ def server(tmp_path_factory, examples_origin):
     folder = tmp_path_factory.mktemp("clients")
     add_simulated_source(folder, "earlier", HEADSET, 180)
     tokens = {"AWAR_TOKEN": TOKEN, "AWAR_READ_TOKEN": READ_TOKEN}
-    with Server(folder, "--allow-origin", examples_origin, env=tokens) as server:
+    with Server(
+        folder, "--allow-origin", examples_origin, env=tokens, forks_workers=True
+    ) as server:
         yield server
 
 

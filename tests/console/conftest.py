@@ -28,7 +28,7 @@ def open_tab(browser):  # noqa: F811
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("data")) as running:
+    with Server(tmp_path_factory.mktemp("data"), forks_workers=True) as running:
         yield running
 
 

@@ -20,7 +20,9 @@ def server(tmp_path_factory, own_lsl):
     stimuli = tmp_path_factory.mktemp("stimuli")
     write_stimuli(stimuli)
     env = own_lsl | {"AWAR_TOKEN": TOKEN, "AWAR_READ_TOKEN": READ_TOKEN}
-    with Server(tmp_path_factory.mktemp("data"), "--stimuli", stimuli, env=env) as running:
+    with Server(
+        tmp_path_factory.mktemp("data"), "--stimuli", stimuli, env=env, forks_workers=True
+    ) as running:
         running.api.headers["Authorization"] = f"Bearer {TOKEN}"
         yield running
 

@@ -23,7 +23,9 @@ class Rig(ExitStack):
             write_stimuli(pictures)
             self.pictures = sorted(pictures.iterdir())
             tokens = ("--token", TOKEN, "--read-token", READ_TOKEN)
-            server = Server(self._folder / "data", "--stimuli", pictures, *tokens)
+            server = Server(
+                self._folder / "data", "--stimuli", pictures, *tokens, forks_workers=True
+            )
             self.server = stack.enter_context(server)
             self.sign_in()
             self.headset = stack.enter_context(

@@ -37,7 +37,7 @@ if __name__ == "__main__":
                 seconds("import pandas, sys; pandas.read_csv(sys.argv[1])", path),
                 seconds("from awar.cli.app import main; main()", "inspect", path),
             )
-            for _ in range(3)
+            for _ in range(5)
         ]
         pandas, awar = np.median(runs, axis=0)
         size = path.stat().st_size / 1e6

@@ -36,3 +36,12 @@ def test_an_orderly_table_never_goes_the_slow_way(tmp_path, monkeypatch):
     monkeypatch.setattr(table_quick, "SMALL_BYTES", 0)
     monkeypatch.delattr(table_cells, "_batches")
     assert len(read_recording(write_table(tmp_path / "a.csv", table_rows())).markers) == 3
+
+
+def test_a_table_with_more_rows_than_guessed_is_read_whole(tmp_path, monkeypatch):
+    path = write_table(tmp_path / "a.csv", table_rows(800))
+    roomy = outcome(path)
+    monkeypatch.setattr(table_cells, "MOST_GUESSED", 0)
+    monkeypatch.setattr(table_cells, "BATCH_CELLS", 500)
+    assert outcome(path) == roomy
+    assert len(read_recording(path).samples) == 800

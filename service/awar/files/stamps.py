@@ -196,6 +196,8 @@ def _run_starts(lateness: Array, window: int, period: float) -> list[int]:
 def _gaps(lateness: Array, window: int, memory: int, least: float, sure: float) -> list[int]:
     """Where lateness rises for good: by `sure`, or by `least` if there is no better place."""
     jumps = np.flatnonzero(np.diff(lateness) > least / 4) + 1
+    if not len(jumps):
+        return []
     ahead = _lowest_ahead(lateness, window)[jumps]
     rises = ahead - _lowest_ahead(lateness[::-1], window)[::-1][jumps - 1]
     jumps, ahead = jumps[rises > least], ahead[rises > least]

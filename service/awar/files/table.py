@@ -52,7 +52,7 @@ def read(path: Path, options: ReadOptions, confine: Path | None) -> Contents:
         raise InputError(f"{path.name} has no column of EEG.", "Give a recording of EEG.")
     contents = Contents(
         description.format,
-        np.ascontiguousarray(cells.values.astype(np.float32)[:, rest]),
+        np.stack([cells.values[:, index] for index in rest], axis=1, dtype=np.float32),
         [columns[index] for index in rest],
         0.0,
         left_out={_title(names, index): aside[index] for index in sorted(aside)},

@@ -15,6 +15,7 @@ from awar.files.table_text import Row, Shape, is_comment, read_rows, trimmed
 from awar.signal.epochs import Array
 
 BATCH_CELLS = 200_000
+MOST_GUESSED = 2**26  # cells for which room is made before they are seen
 
 # The line of each row, and each column as numbers or as the texts of its cells.
 Batch = tuple[Array, list[Array | Sequence[str]]]
@@ -83,10 +84,15 @@ def _gather(
 ) -> Cells:
     width = len(shape.header)
     texts: list[dict[int, str]] = [{} for _ in range(width)]
-    blocks, lines, n_rows = [], [], 0
+    values, lines, n_rows = np.empty((width, _likely_rows(path, shape))), [], 0
     for numbers, columns in batches:
-        check_size(path, n_rows + len(numbers), width)
-        block = np.empty((width, len(numbers)))
+        end = n_rows + len(numbers)
+        check_size(path, end, width)
+        if end > values.shape[1]:
+            full, values = values, np.empty((width, end + end // 2))
+            values[:, :n_rows] = full[:, :n_rows]
+            del full
+        block = values[:, n_rows:end]
         for column, cells in enumerate(columns):
             plain = cells if isinstance(cells, np.ndarray) else parse_plain(cells, marks[column])
             if plain is not None:
@@ -101,11 +107,16 @@ def _gather(
                 if number is None or (column in verbatim and cell.strip().lower() == "none")
             }
         block[np.isinf(block)] = np.nan
-        blocks.append(block)
         lines.append(numbers)
-        n_rows += len(numbers)
+        n_rows = end
     check_size(path, n_rows, width)
-    return Cells(np.concatenate(blocks, axis=1).T, texts, np.concatenate(lines), joins)
+    return Cells(values[:, :n_rows].T, texts, np.concatenate(lines), joins)
+
+
+def _likely_rows(path: Path, shape: Shape) -> int:
+    """A generous guess by the first lines, which spares a copy of the whole table."""
+    line_bytes = np.mean([len(",".join(cells)) + 1 for _, cells in shape.sample])
+    return min(int(1.25 * path.stat().st_size / line_bytes), MOST_GUESSED // len(shape.header))
 
 
 def _data_rows(path: Path, shape: Shape, joins: list[int]) -> Iterator[Row]:

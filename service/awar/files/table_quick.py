@@ -7,17 +7,17 @@ order goes the slow way, whose errors name the line.
 import codecs
 import csv
 import io
-import warnings
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, BinaryIO
-
-import numpy as np
 
 from awar.files.table_text import SPACES, Shape, is_comment
 
 SMALL_BYTES = 1024**2  # below this, loading pandas takes longer than the slow way
-BLOCK_BYTES = 16 * 1024**2
+BLOCK_BYTES = 2 * 1024**2
+N_PARSERS = 2  # threads, as pandas parses without the GIL
 # These spell separators and line ends as single ASCII bytes, and use those for nothing else.
 _PLAIN_ENCODINGS = ("utf-8", "utf-8-sig", "ascii", "cp125", "iso8859")
 _MISSING = ["", "nan", "NaN", "NAN", "-nan", "NA", "N/A", "n/a", "#N/A", "null", "NULL"]
@@ -40,37 +40,45 @@ def quick_blocks(path: Path, shape: Shape, marks: list[str], as_text: set[int]) 
         or not shape.numeric[-1] < width <= len(shape.header) + 1
     ):
         raise DisorderError
-    with path.open("rb") as file:
+
+    def parse(block: bytes) -> Any:
+        n_lines = _count_lines(block, shape.separator, width)
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(block),
+                sep=shape.separator,
+                decimal=marks[0],
+                encoding=shape.encoding,
+                header=None,
+                dtype=dict.fromkeys(as_text, object),
+                keep_default_na=False,
+                na_values=_MISSING,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                quoting=csv.QUOTE_NONE,
+                low_memory=False,  # or it warns of mixed types, which are seen below
+            )
+        except ValueError as error:
+            raise DisorderError from error
+        numbers = [column for column in range(width) if column not in as_text]
+        if len(frame) != n_lines or any(frame[c].dtype.kind not in "fiu" for c in numbers):
+            raise DisorderError
+        has_extra = width > len(shape.header) and frame[width - 1].notna().any()
+        is_blank = frame[[c for c in shape.numeric if c < width]].isna().all(axis=1).any()
+        if has_extra or is_blank or (0 in as_text and _has_comment(frame[0])):
+            raise DisorderError
+        return frame
+
+    with path.open("rb") as file, ThreadPoolExecutor(N_PARSERS) as parsers:
         skipped = b"".join(file.readline(BLOCK_BYTES) for _ in range(shape.first_line - 1))
         if skipped.count(b"\r") > skipped.count(b"\r\n"):
             raise DisorderError
+        frames: deque[Future[Any]] = deque()
         for block in _blocks(file):
-            n_lines = _count_lines(block, shape.separator, width)
-            try:
-                with warnings.catch_warnings(action="ignore"):  # of mixed types, seen below
-                    frame = pd.read_csv(
-                        io.BytesIO(block),
-                        sep=shape.separator,
-                        decimal=marks[0],
-                        encoding=shape.encoding,
-                        header=None,
-                        dtype=dict.fromkeys(as_text, object),
-                        keep_default_na=False,
-                        na_values=_MISSING,
-                        skipinitialspace=True,
-                        skip_blank_lines=False,
-                        quoting=csv.QUOTE_NONE,
-                    )
-            except ValueError as error:
-                raise DisorderError from error
-            numbers = [column for column in range(width) if column not in as_text]
-            if len(frame) != n_lines or any(frame[c].dtype.kind not in "fiu" for c in numbers):
-                raise DisorderError
-            has_extra = width > len(shape.header) and frame[width - 1].notna().any()
-            is_blank = frame[[c for c in shape.numeric if c < width]].isna().all(axis=1).any()
-            if has_extra or is_blank or (0 in as_text and _has_comment(frame[0])):
-                raise DisorderError
-            yield frame
+            frames.append(parsers.submit(parse, block))
+            if len(frames) > N_PARSERS:
+                yield frames.popleft().result()
+        yield from (frame.result() for frame in frames)
 
 
 def _blocks(file: BinaryIO) -> Iterator[bytes]:
@@ -84,11 +92,12 @@ def _blocks(file: BinaryIO) -> Iterator[bytes]:
 def _count_lines(block: bytes, separator: str, width: int) -> int:
     if b'"' in block or b"\0" in block or not block.endswith(b"\n"):
         raise DisorderError
-    data = np.frombuffer(block, np.uint8)
-    ends, separators = np.flatnonzero(data == ord("\n")), np.flatnonzero(data == ord(separator))
-    if (np.diff(np.searchsorted(separators, ends), prepend=0) != width - 1).any():
+    line = separator.encode() * (width - 1) + b"\n"
+    skeleton = block.translate(None, bytes(set(range(256)) - set(line)))
+    n_lines = len(skeleton) // len(line)
+    if skeleton != line * n_lines:
         raise DisorderError
-    return len(ends)
+    return n_lines
 
 
 def _has_comment(cells: Any) -> bool:

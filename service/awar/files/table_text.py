@@ -272,7 +272,8 @@ def _detect_encoding(path: Path, notices: list[Notice]) -> str:
         decoder = codecs.getincrementaldecoder("utf-8")()
         try:
             while block:
-                decoder.decode(block)
+                if decoder.getstate()[0] or not block.isascii():  # decoding takes far longer
+                    decoder.decode(block)
                 block = file.read(MAX_LINE)
         except UnicodeDecodeError:
             message = (

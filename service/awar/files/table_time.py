@@ -149,9 +149,17 @@ def _seconds(
         )
         notices.append(Notice("time_unit_assumed", message))
     # A spreadsheet that saves 1.48622E+09 leaves steps of hours.
-    if tick is None or np.median(np.diff(np.unique(values[finite]))) * tick > 1.5:
+    if tick is None or _resolution(values[finite]) * tick > 1.5:
         return None
     return values * tick
+
+
+def _resolution(values: Array) -> float:
+    """The usual step between distinct values. Most tables are in order, and need no sorting."""
+    steps = np.diff(values)
+    if steps.min() < 0:
+        steps = np.diff(np.sort(values))
+    return float(np.median(steps[steps > 0]))
 
 
 def _unix_tick(values: Array) -> float | None:

@@ -84,18 +84,19 @@ def repeat_reasons(
     """
     sources = [0] * len(texts) if sources is None else sources
     reasons: list[Reason | None] = [None] * len(texts)
+    codes = {text: _code(text) for text in set(texts)}
     kept: dict[str, list[float]] = {}  # by code, the sorted times of the sources so far
     for source in sorted(set(sources)):
         rows = [row for row in range(len(texts)) if sources[row] == source]
         repeats = RepeatFilter()
         for row in sorted(rows, key=lambda row: times[row]):
-            others = kept.get(_code(texts[row]), [])
+            others = kept.get(codes[texts[row]], [])
             nearest = bisect_left(others, times[row] - ECHO_SECONDS)
             is_echo = nearest < len(others) and others[nearest] < times[row] + ECHO_SECONDS
             reasons[row] = repeats.reason(texts[row], times[row]) or ("echo" if is_echo else None)
         for row in rows:
             if not reasons[row]:
-                kept.setdefault(_code(texts[row]), []).append(times[row])
+                kept.setdefault(codes[texts[row]], []).append(times[row])
         for known in kept.values():
             known.sort()
     return reasons

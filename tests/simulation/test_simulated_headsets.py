@@ -1,5 +1,6 @@
 """Every simulated headset, from its real LSL outlets through the live feed."""
 
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
@@ -58,6 +59,20 @@ def test_every_headset_is_recognised_and_read_correctly(subtests):
     for headset, sink in zip(HEADSETS, received, strict=True):
         with subtests.test(headset.name):
             check(headset, sink.result())
+
+
+def test_a_stall_between_reading_two_clocks_shifts_no_stamp(monkeypatch):
+    unix_time, has_stalled = time.time, threading.local()
+
+    def stalls_once_a_thread():
+        if not vars(has_stalled):
+            has_stalled.yes = True
+            time.sleep(0.1)
+        return unix_time()
+
+    monkeypatch.setattr(time, "time", stalls_once_a_thread)
+    [muse] = (headset for headset in HEADSETS if headset.name == "muse")
+    check(muse, receive("muse"))
 
 
 def check(headset, sink):

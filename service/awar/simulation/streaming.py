@@ -2,13 +2,12 @@
 
 import copy
 import threading
-import time
 from collections import deque
 from typing import Any, Self
 
 import numpy as np
 
-from awar.lsl.liblsl import lsl
+from awar.lsl.liblsl import lsl, unix_offset
 from awar.lsl.outlet import open_outlet
 from awar.signal.epochs import Array
 from awar.signal.layout import ChannelInfo
@@ -116,7 +115,8 @@ class SimulatedHeadset:
         period = 1 / (device.sfreq * (1 + device.rate_error))
         waiting = np.empty((0, len(declared_channels(device))))
         stimuli: deque[tuple[float, int]] = deque()
-        start, unix_start = clock(), time.time()
+        start = clock()
+        unix_start = start - unix_offset()
         clock_shift = unix_start - start if device.unix_clock else 0.0
         session = copy.deepcopy(self._session)  # a restart begins afresh
         session.shows_cards = self._has_cards

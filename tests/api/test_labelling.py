@@ -97,13 +97,14 @@ def test_the_socket_takes_labels_and_tells_what_follows(calibration, oddball):
     with connect(calibration.socket_url, proxy=None) as socket:
         socket.send("label!")
         assert "epoch_id" in receive(socket, lambda event: event["type"] == "error")["remedy"]
-        for epoch_id, (text, _) in enumerate(oddball.sent[:20], 1):
+        # All of them: while a query is open, a round waits for a whole batch of new labels.
+        for epoch_id, (text, _) in enumerate(oddball.sent, 1):
             answer = {"epoch_id": epoch_id, "label": "target" if is_rare(text) else "nontarget"}
             socket.send(json.dumps({"type": "label"} | answer))
-        model = receive(socket, lambda e: e["type"] == "model" and e["n_labels"] == 20)
+        model = receive(socket, lambda e: e["type"] == "model" and e["n_labels"] == 40)
         receive(socket, lambda event: event["type"] == "queries")
         socket.send(json.dumps({"epoch_id": 21, "label": "skip"}))
-        assert receive(socket, lambda e: e.get("ack", {}).get("epoch_id") == 21)["n_labels"] == 20
+        assert receive(socket, lambda e: e.get("ack", {}).get("epoch_id") == 21)["n_labels"] == 39
         oddball.present(1)
         prediction = receive(socket, lambda event: event["type"] == "prediction")
     assert prediction["model_version"] >= model["model_version"]

@@ -96,7 +96,9 @@ class Training:
         if realigned := engine.n_alignments != n_alignments:
             texts = (str(each.message) for each in caught if each.category is SourceWarning)
             self._notices = tuple(Notice("source_unused", text) for text in texts)
-        taught = labels, trials, has_trials, bool(model and model.insight.wants_labels)
+        # The count is part of it, or a model would keep one that was taken just before a label.
+        n_labels = counts["target"] + counts["nontarget"]
+        taught = n_labels, labels, trials, has_trials, bool(model and model.insight.wants_labels)
         is_new, self._taught = realigned or taught != self._taught, taught
         standing = queried_standing(record.phase)
         flashes = settings.asks_about_flashes(trial_log.dialect())
@@ -114,7 +116,7 @@ class Training:
             model=NewModel(to_bytes(model), model.insight) if model else None,
             is_new=is_new,
             is_final=record.model_due is not None,
-            n_labels=counts["target"] + counts["nontarget"],
+            n_labels=n_labels,
             refresh_at=max(pool, default=0) + engine.epochs_until_refresh,
             queries=_with_guesses(engine, queried),
             scores=_score_all(model, store, self._id) if model and finishes_file else None,

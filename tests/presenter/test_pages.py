@@ -14,6 +14,18 @@ SET_HIDDEN = """(value) => {
   Object.defineProperty(document, "hidden", { value, configurable: true });
   document.dispatchEvent(new Event("visibilitychange"));
 }"""
+# After a late frame, the next one may have begun before the page has done with the last.
+EARLY_FRAME_AFTER_EACH_TRIAL_MARKER = """() => {
+  const [send, requestFrame] = [WebSocket.prototype.send, window.requestAnimationFrame];
+  WebSocket.prototype.send = function (text) {
+    send.call(this, text);
+    if (!text.includes("trial")) return;
+    window.requestAnimationFrame = (callback) => {
+      window.requestAnimationFrame = requestFrame;
+      callback(performance.now() - 5);
+    };
+  };
+}"""
 BLOCK_FOR_300_MS = "() => { for (const end = performance.now() + 300; performance.now() < end; ); }"
 
 
@@ -42,6 +54,7 @@ def test_a_trial_waits_out_escape_and_a_hidden_tab_and_starts_anew_after_a_resta
     assert not recorder.markers()
 
     # The person has no word, so the trial stays undecided.
+    tab.page.evaluate(EARLY_FRAME_AFTER_EACH_TRIAL_MARKER)
     tab.click("Start flashing")
     tab.page.wait_for_function("() => document.querySelector('.stage:has(.tile.lit) .patch.lit')")
     n_dropped = int(re.search(r"frames: (\d+)", tab.page.inner_text(".timing"))[1])
@@ -79,6 +92,7 @@ def test_a_trial_waits_out_escape_and_a_hidden_tab_and_starts_anew_after_a_resta
     tab.click("Stop Esc")
     tab.click("Finish")
     poll(lambda: sent(recorder, "end"))
+    assert np.diff([time for _, time in recorder.markers()]).min() > 0
     assert "flash_outside_trial" not in rig.calibration.notice_codes()
     tab.allow_errors("ERR_CONNECTION|status of 401")
 

@@ -6,6 +6,7 @@ const CLOCK_MS = 500;
 // A network can fail without closing a socket. Silence for so many clock queries counts as a loss.
 const MAX_UNANSWERED = 6;
 const RETRY_MS = 1000;
+const LEAST_STEP_SECONDS = 1e-4;
 const [NO_STREAM, TAKEN_OVER] = [4404, 4409];
 
 const LOST = "The connection to the service is lost. This page keeps trying.";
@@ -31,6 +32,7 @@ export class Connection extends EventTarget {
   #hasStatus = false;
   #wasLost = false;
   #nUnanswered = 0;
+  #lastStamp = -Infinity;
 
   constructor(status) {
     super();
@@ -49,8 +51,10 @@ export class Connection extends EventTarget {
 
   /** `pageTime` is in the milliseconds of `performance.now()`. */
   mark(text, pageTime) {
-    if (this.#markers && this.clock.isSynchronised)
-      this.#send({ type: "marker", text, time: this.clock.at(pageTime) });
+    if (!this.#markers || !this.clock.isSynchronised) return;
+    // The service reads markers in the order of their stamps, which a clock's correction could swap.
+    this.#lastStamp = Math.max(this.clock.at(pageTime), this.#lastStamp + LEAST_STEP_SECONDS);
+    this.#send({ type: "marker", text, time: this.#lastStamp });
   }
 
   /** Tell a simulated person what to `spell` or `attend` to. With neither, they forget it again. */
@@ -91,7 +95,7 @@ export class Connection extends EventTarget {
       new WebSocket(withToken(addressOf(this.path + route)).replace(/^http/, "ws"));
     const markers = open("/presenter");
     const events = open(`/events?predictions=false&selections_after=${seq}`);
-    [this.clock, this.#nUnanswered] = [new ServiceClock(), 0];
+    [this.clock, this.#nUnanswered, this.#lastStamp] = [new ServiceClock(), 0, -Infinity];
     return new Promise((resolve) => {
       const close = ({ code }) => {
         clearInterval(timer);

@@ -12,12 +12,12 @@ const LONG_PAUSE_MS = 120_000;
 /** The trial's item if it was decided, null if not, and undefined if it was broken off. */
 export async function runTrial(run, board, groups, { cue, typed }) {
   const { connection } = run;
-  const mark = (fields) => connection.mark(JSON.stringify(fields), performance.now());
+  const mark = (fields, time) => connection.mark(JSON.stringify(fields), time);
   const tag = Math.random().toString(36).slice(2);
   const isOver = () => connection.selections.has(tag);
   let hasEnded = false;
   function end() {
-    if (!hasEnded) mark({ awar: "end" });
+    if (!hasEnded) mark({ awar: "end" }, performance.now());
     hasEnded = true;
   }
 
@@ -47,7 +47,7 @@ export async function runTrial(run, board, groups, { cue, typed }) {
   await run.rest(FIND_MS);
   board.set("cued", [cue], false);
   await run.rest(SETTLE_MS);
-  mark({ awar: "trial", items: board.items, cue, tag, typed });
+  mark({ awar: "trial", items: board.items, cue, tag, typed }, run.frameTime);
   addEventListener("pagehide", end);
   const isWhole = await flash().finally(() => {
     removeEventListener("pagehide", end);

@@ -133,7 +133,7 @@ def test_answers_cues_priors_and_the_open_trial(server, stage):
     assert remote.get("/trials/open") is None
     with connect(f"{remote.socket_url}?trials=true", max_queue=None) as socket:
         stage.send(own("trial", items=ITEMS, prior={"left": 0.6}))
-        shown = received(socket, lambda message: message["type"] == "trial")[-1]
+        shown = received(socket, lambda m: m["type"] == "trial" and m["trial_id"] > 2)[-1]
     chances = [each["probability"] for each in shown["top"]]
     assert (shown["trial_id"], shown["top"][0]["item"], shown["decided"]) == (3, "left", False)
     assert chances[0] == pytest.approx(6 * chances[1])
@@ -223,3 +223,13 @@ def test_plain_codes_end_their_trial_with_a_pause(server, stage):
     trials = poll(lambda: (t := remote.items("/trials"))[2:] and t[2]["ended"] and t)
     assert [trial["n_flashes"] for trial in trials] == [40] * 3
     assert trials[2]["selection"]["item"] == "C"
+
+
+def test_the_socket_shows_how_a_trial_ended_however_quickly(server, stage):
+    remote = start(server, stage)
+    with connect(f"{remote.socket_url}?trials=true&predictions=false", max_queue=None) as socket:
+        received(socket, lambda message: message["type"] == "status")
+        stage.send(own("trial", items=ITEMS), own("end"))
+        with stage.eeg.streaming():
+            received(socket, lambda message: message["type"] == "trial" and message["decided"])
+    assert remote.get("/trials/open") is None

@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 MAX_BACKLOG = 2000
 MAX_WAIT_SECONDS = 60.0
-SHOWN_ITEMS = 64  # of the open trial
+SHOWN_ITEMS = 64  # of a trial
 FELL_BEHIND = 1013, "This client fell behind. Reconnect with ?after=SEQ."
 DELETED = 4404, "The calibration was deleted."
 STOPPING = 1012, "The service is stopping."
@@ -155,7 +155,7 @@ class Hub:
             contents["queries"] = {"items": items}
         if "trial_queries" in kinds:
             contents["trial_queries"] = {"items": list(map(Trial.of, calibration.trial_queries()))}
-        if "trial" in kinds and (trial := calibration.open_trial(SHOWN_ITEMS)):
+        if "trial" in kinds and (trial := calibration.open_trial(SHOWN_ITEMS, or_last=True)):
             contents["trial"] = trial
         if "status" in kinds:
             contents["status"] = status

@@ -38,7 +38,7 @@ class OpenTrial:
 
 
 class Selector:
-    """Trials get their selections in order. The recorder's lock guards all but `open_trial`."""
+    """Trials get their selections in order. The recorder's lock guards all that changes them."""
 
     def __init__(
         self,
@@ -55,12 +55,17 @@ class Selector:
         self._in_use, self._publish = in_use, publish
         self._unsent: list[tuple[SelectionRecord, RunningTrial]] = []
         self._previous: Selection | None = None
-        self._last_ended = 0
+        self._last_ended: RunningTrial | None = None
         self._decider: Decider | None = None
         self._decider_parts: tuple[object, ...] = (None, None, None)
 
-    def open_trial(self, top: int) -> OpenTrial | None:
-        trial = next(iter(self.trials.copy()), None)
+    @property
+    def latest(self) -> RunningTrial | None:
+        """The open trial, or between trials the last one."""
+        return next(iter(self.trials.copy()), self._last_ended)
+
+    def open_trial(self, top: int, *, or_last: bool = False) -> OpenTrial | None:
+        trial = self.latest if or_last else next(iter(self.trials.copy()), None)
         if trial is None or (now := trial.selection) is None:
             return None
         chances = [ItemChance(trial.name(index), chance) for index, chance in now.top(top)]
@@ -84,7 +89,9 @@ class Selector:
             if not is_complete:
                 return
             self._journal.put_trial(trial.state(ended=True))
-            self._last_ended = self.trials.popleft().id
+            trial.forget_epochs()
+            self._last_ended = trial
+            self.trials.popleft()
 
     def send_stored(self) -> None:
         if self._journal.save_trials():
@@ -114,7 +121,7 @@ class Selector:
             return now < trial.complete_at + FIRST_ROUND_PATIENCE
         is_behind = (
             progress.last_trial is None
-            or progress.last_trial < self._last_ended
+            or progress.last_trial < (self._last_ended.id if self._last_ended else 0)
             or progress.refresh_at <= trial.last_in_pool
         )
         return is_behind and now < trial.complete_at + ROUND_PATIENCE

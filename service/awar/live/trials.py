@@ -105,9 +105,10 @@ class TrialFollower:
         self._selector.decide()
         self._selector.send_stored()
         self._broadcast.answer_if_ended()
-        if self._selector.trials and time.monotonic() > self._announced_at + PROGRESS_SECONDS:
-            trial = self._selector.trials[0]
-            if (shown := (trial.id, trial.n_flashes, trial.version)) != self._announced:
+        trial = self._selector.latest
+        if trial and time.monotonic() > self._announced_at + PROGRESS_SECONDS:
+            shown = trial.id, trial.n_flashes, trial.version, trial.is_selected
+            if shown != self._announced:
                 self._announced, self._announced_at = shown, time.monotonic()
                 self._broadcast.announce_trial()
 

@@ -155,7 +155,7 @@ class Hub:
             contents["queries"] = {"items": items}
         if "trial_queries" in kinds:
             contents["trial_queries"] = {"items": list(map(Trial.of, calibration.trial_queries()))}
-        if "trial" in kinds and (trial := calibration.open_trial(SHOWN_ITEMS, or_last=True)):
+        if "trial" in kinds and (trial := calibration.latest_trial(SHOWN_ITEMS)):
             contents["trial"] = trial
         if "status" in kinds:
             contents["status"] = status

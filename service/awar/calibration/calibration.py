@@ -195,9 +195,14 @@ class Calibration:
     def trial_queries(self) -> list[TrialRecord]:
         return self.trials.open_queries(standing) if (standing := self._asked_standing()) else []
 
-    def open_trial(self, top: int, *, or_last: bool = False) -> OpenTrial | None:
+    def open_trial(self, top: int) -> OpenTrial | None:
         listener = self._listener
-        return listener.selector.open_trial(top, or_last=or_last) if listener else None
+        return OpenTrial.of(listener.selector.current, top) if listener else None
+
+    def latest_trial(self, top: int) -> OpenTrial | None:
+        """The open trial, or between trials the last one as it ended."""
+        listener = self._listener
+        return OpenTrial.of(listener.selector.latest, top) if listener else None
 
     def answer_trial(self, trial_id: int, item: str | None) -> None:
         """None says that nothing was attended. The answer is on disk when this returns."""

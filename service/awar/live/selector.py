@@ -4,6 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 from awar import metrics
 from awar.live.deciding import Decider, RunningTrial
@@ -36,6 +37,17 @@ class OpenTrial:
     none_probability: float
     top: list[ItemChance]
 
+    @classmethod
+    def of(cls, trial: RunningTrial | None, top: int) -> Self | None:
+        """None without a trial, and until it has been weighed."""
+        if trial is None or (now := trial.selection) is None:
+            return None
+        chances = [ItemChance(trial.name(index), chance) for index, chance in now.top(top)]
+        return cls(
+            *(trial.id, trial.marked.tag, len(trial.marked.items), trial.n_flashes),
+            *(trial.is_selected, now.none_probability, chances),
+        )
+
 
 class Selector:
     """Trials get their selections in order. The recorder's lock guards all that changes them."""
@@ -60,19 +72,14 @@ class Selector:
         self._decider_parts: tuple[object, ...] = (None, None, None)
 
     @property
+    def current(self) -> RunningTrial | None:
+        """The open trial. Other threads ask too, hence the copy."""
+        return next(iter(self.trials.copy()), None)
+
+    @property
     def latest(self) -> RunningTrial | None:
         """The open trial, or between trials the last one."""
-        return next(iter(self.trials.copy()), self._last_ended)
-
-    def open_trial(self, top: int, *, or_last: bool = False) -> OpenTrial | None:
-        trial = self.latest if or_last else next(iter(self.trials.copy()), None)
-        if trial is None or (now := trial.selection) is None:
-            return None
-        chances = [ItemChance(trial.name(index), chance) for index, chance in now.top(top)]
-        return OpenTrial(
-            *(trial.id, trial.marked.tag, len(trial.marked.items), trial.n_flashes),
-            *(trial.is_selected, now.none_probability, chances),
-        )
+        return self.current or self._last_ended
 
     def decide(self, *, at_once: bool = False) -> None:
         """Hand the journal the selections that are due. `at_once`: wait for no better model."""
@@ -89,7 +96,6 @@ class Selector:
             if not is_complete:
                 return
             self._journal.put_trial(trial.state(ended=True))
-            trial.forget_epochs()
             self._last_ended = trial
             self.trials.popleft()
 
@@ -99,6 +105,8 @@ class Selector:
             for selection, trial in unsent:
                 self._publish(selection, trial)
                 metrics.SELECTIONS.labels("undecided" if selection.item is None else "made").inc()
+        if self._last_ended:
+            self._last_ended.forget_epochs()
 
     def _select(self, trial: RunningTrial, now: Selection) -> None:
         item = trial.name(now.item) if now.decided and now.item is not None else None

@@ -20,8 +20,6 @@ export class Run extends EventTarget {
   frames = new FrameCounter();
   /** Why it is paused, or null. */
   pause = null;
-  /** When the latest frame began. The next one may begin before now, but not before this. */
-  frameTime = performance.now();
   #ending = new AbortController();
   #wake = () => {};
   #dim = () => {};
@@ -122,7 +120,6 @@ export class Run extends EventTarget {
       const time = await this.#until(requestAnimationFrame);
       if (time === undefined || this.pause) continue;
       this.frames.add(time);
-      this.frameTime = time;
       return time;
     }
     return null;

@@ -47,7 +47,7 @@ export async function runTrial(run, board, groups, { cue, typed }) {
   await run.rest(FIND_MS);
   board.set("cued", [cue], false);
   await run.rest(SETTLE_MS);
-  mark({ awar: "trial", items: board.items, cue, tag, typed }, run.frameTime);
+  mark({ awar: "trial", items: board.items, cue, tag, typed }, run.frames.latest);
   addEventListener("pagehide", end);
   const isWhole = await flash().finally(() => {
     removeEventListener("pagehide", end);

@@ -7,12 +7,14 @@ export class FrameCounter {
   isMeasured = false;
   nFrames = 0;
   nDropped = 0;
+  /** When the latest frame began. The next one may begin before now, but not before this. */
+  latest = performance.now();
   #gaps = [];
-  #last = null;
+  #isInterrupted = true;
 
   add(time) {
-    const gap = this.#last === null ? 0 : time - this.#last;
-    this.#last = time;
+    const gap = this.#isInterrupted ? 0 : time - this.latest;
+    [this.latest, this.#isInterrupted] = [time, false];
     if (gap <= 0) return;
     if (this.isMeasured) {
       const nPeriods = Math.max(Math.round(gap / this.period), 1);
@@ -24,7 +26,7 @@ export class FrameCounter {
 
   /** The time until the next frame is a pause, in which nothing was due. */
   interrupt() {
-    this.#last = null;
+    this.#isInterrupted = true;
   }
 
   /** The time from a frame by which the frame nearest to `ms` later has come, and no earlier one. */

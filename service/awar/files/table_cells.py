@@ -89,9 +89,7 @@ def _gather(
         end = n_rows + len(numbers)
         check_size(path, end, width)
         if end > values.shape[1]:
-            full, values = values, np.empty((width, end + end // 2))
-            values[:, :n_rows] = full[:, :n_rows]
-            del full
+            values = _with_room(values[:, :n_rows], end + end // 2)
         block = values[:, n_rows:end]
         for column, cells in enumerate(columns):
             plain = cells if isinstance(cells, np.ndarray) else parse_plain(cells, marks[column])
@@ -111,6 +109,13 @@ def _gather(
         n_rows = end
     check_size(path, n_rows, width)
     return Cells(values[:, :n_rows].T, texts, np.concatenate(lines), joins)
+
+
+def _with_room(values: Array, n_rows: int) -> Array:
+    """A copy of (n_columns, fewer rows) that can take `n_rows`."""
+    roomy = np.empty((len(values), n_rows))
+    roomy[:, : values.shape[1]] = values
+    return roomy
 
 
 def _likely_rows(path: Path, shape: Shape) -> int:

@@ -32,8 +32,6 @@ def quick_blocks(path: Path, shape: Shape, marks: list[str], as_text: set[int]) 
     is_plain = codecs.lookup(shape.encoding).name.startswith(_PLAIN_ENCODINGS)
     if path.stat().st_size < SMALL_BYTES or not is_plain or len(set(marks)) > 1:
         raise DisorderError
-    import pandas as pd
-
     width = len(shape.sample[0][1])
     if (
         shape.separator in (SPACES, marks[0])
@@ -41,44 +39,52 @@ def quick_blocks(path: Path, shape: Shape, marks: list[str], as_text: set[int]) 
     ):
         raise DisorderError
 
-    def parse(block: bytes) -> Any:
-        n_lines = _count_lines(block, shape.separator, width)
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(block),
-                sep=shape.separator,
-                decimal=marks[0],
-                encoding=shape.encoding,
-                header=None,
-                dtype=dict.fromkeys(as_text, object),
-                keep_default_na=False,
-                na_values=_MISSING,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                quoting=csv.QUOTE_NONE,
-                low_memory=False,  # or it warns of mixed types, which are seen below
-            )
-        except ValueError as error:
-            raise DisorderError from error
-        numbers = [column for column in range(width) if column not in as_text]
-        if len(frame) != n_lines or any(frame[c].dtype.kind not in "fiu" for c in numbers):
-            raise DisorderError
-        has_extra = width > len(shape.header) and frame[width - 1].notna().any()
-        is_blank = frame[[c for c in shape.numeric if c < width]].isna().all(axis=1).any()
-        if has_extra or is_blank or (0 in as_text and _has_comment(frame[0])):
-            raise DisorderError
-        return frame
-
     with path.open("rb") as file, ThreadPoolExecutor(N_PARSERS) as parsers:
         skipped = b"".join(file.readline(BLOCK_BYTES) for _ in range(shape.first_line - 1))
         if skipped.count(b"\r") > skipped.count(b"\r\n"):
             raise DisorderError
         frames: deque[Future[Any]] = deque()
         for block in _blocks(file):
-            frames.append(parsers.submit(parse, block))
+            frames.append(parsers.submit(_parse, block, shape, marks[0], as_text))
             if len(frames) > N_PARSERS:
                 yield frames.popleft().result()
         yield from (frame.result() for frame in frames)
+
+
+def _parse(block: bytes, shape: Shape, decimal: str, as_text: set[int]) -> Any:
+    import pandas as pd
+
+    width = len(shape.sample[0][1])
+    n_lines = _count_lines(block, shape.separator, width)
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(block),
+            sep=shape.separator,
+            decimal=decimal,
+            encoding=shape.encoding,
+            header=None,
+            dtype=dict.fromkeys(as_text, object),
+            keep_default_na=False,
+            na_values=_MISSING,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            quoting=csv.QUOTE_NONE,
+            low_memory=False,  # or it warns of mixed types, which are seen below
+        )
+    except ValueError as error:
+        raise DisorderError from error
+    if len(frame) != n_lines or not _is_orderly(frame, shape, as_text):
+        raise DisorderError
+    return frame
+
+
+def _is_orderly(frame: Any, shape: Shape, as_text: set[int]) -> bool:
+    width = len(shape.sample[0][1])
+    if any(frame[c].dtype.kind not in "fiu" for c in range(width) if c not in as_text):
+        return False
+    has_extra = width > len(shape.header) and frame[width - 1].notna().any()
+    is_blank = frame[[c for c in shape.numeric if c < width]].isna().all(axis=1).any()
+    return not (has_extra or is_blank or (0 in as_text and _has_comment(frame[0])))
 
 
 def _blocks(file: BinaryIO) -> Iterator[bytes]:

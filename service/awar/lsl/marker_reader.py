@@ -22,9 +22,14 @@ BATCH = 1024
 MAX_TWINS = 8
 
 
-def pull_markers(inlet: Inlet, decoder: StreamDecoder) -> tuple[list[Event], bool]:
-    """Wait a moment for markers, on this machine's clock. Also says whether any sample came."""
-    if decoder.sends_levels:
+def pull_markers(
+    inlet: Inlet, decoder: StreamDecoder, *, at_once: bool = False
+) -> tuple[list[Event], bool]:
+    """Wait a moment for markers, on this machine's clock. Also says whether any sample came.
+
+    Trigger levels come at a high rate, so they are gathered for that moment, unless `at_once`.
+    """
+    if decoder.sends_levels and not at_once:
         samples, stamps = inlet.pull(BATCH, WAIT_SECONDS)
     else:
         samples, stamps = inlet.pull(1, decoder.patience, BATCH)

@@ -71,7 +71,8 @@ class Watcher:
 
     def _look(self, inlet: Inlet) -> None:
         inlet.synchronise()
-        markers, _ = pull_markers(inlet, self._decoder)
+        # The response begins within a tenth of a second, and signal that is sent cannot take it.
+        markers, _ = pull_markers(inlet, self._decoder, at_once=True)
         self._take_instructions()
         for text, onset in markers:
             self._seen_at = time.monotonic()

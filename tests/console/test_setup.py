@@ -254,3 +254,16 @@ def test_the_likely_pair_is_the_free_headset_and_its_own_markers(server, open_ta
         streams,
     )
     assert chosen == ["BioSemi", "Cap-events", "biosemi-codes", "Task"]
+
+
+def test_a_model_without_an_accuracy_says_what_it_lacks(server, open_tab):
+    unsure = {"n_labels": 24, "accuracy": {"value": 0.6, "low": 0.4, "high": 0.8}}
+    texts = open_tab(f"{server.url}/#/calibrations").page.evaluate(
+        """async (models) => {
+            const { accuracyFigure } = await import("/console/js/parts/model.js");
+            return models.map((model) => accuracyFigure(model).querySelector(".muted"))
+                .map((words) => words.lastChild.textContent);
+        }""",
+        [None, {"n_labels": 0}, {"n_labels": 24}, unsure],
+    )
+    assert texts == [*["it needs labels"] * 2, "it needs more labels", "chance is not ruled out"]

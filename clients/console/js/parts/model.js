@@ -21,7 +21,8 @@ function accuracyWords(model) {
     ];
   }
   if (model?.verdict === "fails") return [h("strong", "Not working"), "no better than chance"];
-  return ["no accuracy yet", model?.accuracy ? "chance is not ruled out" : "it needs labels"];
+  if (model?.accuracy) return ["no accuracy yet", "chance is not ruled out"];
+  return ["no accuracy yet", model?.n_labels ? "it needs more labels" : "it needs labels"];
 }
 
 /** The accuracy in figures, and on a scale from chance to perfect. */

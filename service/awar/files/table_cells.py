@@ -52,7 +52,7 @@ def _quick_batches(
         for _, cells in shape.sample
         if c < len(cells) and not is_number(cells[c])
     }
-    as_text = (sparse | worded) & set(range(len(shape.sample[0][1])))
+    as_text = (sparse | worded) & set(range(shape.row_width))
     for frame in quick_blocks(path, shape, marks, as_text):
         empty = np.full(len(frame), np.nan)
         columns = [

@@ -32,7 +32,7 @@ def quick_blocks(path: Path, shape: Shape, marks: list[str], as_text: set[int]) 
     is_plain = codecs.lookup(shape.encoding).name.startswith(_PLAIN_ENCODINGS)
     if path.stat().st_size < SMALL_BYTES or not is_plain or len(set(marks)) > 1:
         raise DisorderError
-    width = len(shape.sample[0][1])
+    width = shape.row_width
     if (
         shape.separator in (SPACES, marks[0])
         or not shape.numeric[-1] < width <= len(shape.header) + 1
@@ -54,7 +54,7 @@ def quick_blocks(path: Path, shape: Shape, marks: list[str], as_text: set[int]) 
 def _parse(block: bytes, shape: Shape, decimal: str, as_text: set[int]) -> Any:
     import pandas as pd
 
-    width = len(shape.sample[0][1])
+    width = shape.row_width
     n_lines = _count_lines(block, shape.separator, width)
     try:
         frame = pd.read_csv(
@@ -79,7 +79,7 @@ def _parse(block: bytes, shape: Shape, decimal: str, as_text: set[int]) -> Any:
 
 
 def _is_orderly(frame: Any, shape: Shape, as_text: set[int]) -> bool:
-    width = len(shape.sample[0][1])
+    width = shape.row_width
     if any(frame[c].dtype.kind not in "fiu" for c in range(width) if c not in as_text):
         return False
     has_extra = width > len(shape.header) and frame[width - 1].notna().any()

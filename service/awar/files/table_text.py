@@ -45,6 +45,11 @@ class Shape:
     numeric: list[int]  # the columns that ordinarily hold numbers
     sample: list[Row]  # the first rows of data
 
+    @property
+    def row_width(self) -> int:
+        """The cells in the first row of data, which may be more or fewer than the header's."""
+        return len(self.sample[0][1])
+
 
 def read_rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
     """All rows that hold more than blanks and dashes."""
